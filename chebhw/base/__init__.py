@@ -1,0 +1,1 @@
+"""Errors, limits, files, tools and progress: what every other layer stands on."""

@@ -1,0 +1,50 @@
+"""The limits, and the checks that refuse a value by the name of its flag."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+
+from chebhw.base.errors import InputError
+
+WINDOW_POINTS = 2**20
+ATTENUATION_DB = 300.0
+DESIGN_TAPS = 65_536
+FIR_TAPS = 8_192
+PARALLEL_TAPS = 2_048
+MIN_WORD_BITS = 2
+WORD_BITS = 48
+RATE_FACTOR = 256
+CHANNELS = 256
+FILE_BYTES = 16 * 2**20
+
+
+def whole(flag: str, value: object, low: int, high: int) -> int:
+    """Return `value` as an int, or refuse it unless it is a whole number from `low` to `high`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"{flag} must be a whole number from {low:,} to {high:,}, not {value!r}")
+    return int(value)
+
+
+def positive(flag: str, value: object, high: float = math.inf) -> float:
+    """Return `value` as a float, or refuse it unless it is finite, above 0 and at most `high`."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < value < 1e300 or value > high:  # type: ignore[operator]
+        upper = f" and at most {high:g}" if high < math.inf else ""
+        raise InputError(f"{flag} must be a finite number above 0{upper}, not {value!r}")
+    return float(value)
+
+
+def word_bits(flag: str, value: object) -> int:
+    """Return `value` as a word length, or refuse it."""
+    return whole(flag, value, MIN_WORD_BITS, WORD_BITS)
+
+
+def one_of(flag: str, value: object, choices: Collection[str]) -> None:
+    """Refuse `value` unless it is among `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{flag} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def settle(frozen: object, **fields: object) -> None:
+    """Store checked values in a frozen dataclass, so that numpy scalars become plain ones."""
+    for name, value in fields.items():
+        object.__setattr__(frozen, name, value)

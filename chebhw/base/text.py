@@ -1,0 +1,32 @@
+"""The one place where a user's bytes become text."""
+
+import codecs
+import re
+
+from chebhw.base.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Word processors' minus signs, spaces and quotes, and marks that cannot be seen.
+_PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u3000\u201c\u201d\u2018\u2019", "--   \"\"''", "\ufeff\u200b\x1a")
+
+
+def decode(data: bytes) -> str:
+    """Text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and 3 * data[:400].count(0) > len(data[:400]):
+        encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"the file is damaged or is not {encoding.upper()} text; save it as UTF-8") from None
+        # Only comments and titles hold such characters, so the wrong code page changes no number.
+        text = data.decode("cp1252", errors="replace")
+    if re.search(r"[\x00-\x08]", text):
+        raise InputError("the file holds binary data, not text; save it as plain text or CSV")
+    return text.replace("\r\n", "\n").replace("\r", "\n").translate(_PLAIN)

@@ -1,0 +1,1 @@
+"""The Dolph-Chebyshev window, its closed forms and its figures of merit."""
