@@ -1,0 +1,1 @@
+"""The `Design` value, and the way from a request to it."""

@@ -1,0 +1,107 @@
+"""From a request to a design."""
+
+import math
+from dataclasses import replace
+
+from chebhw.base.errors import InputError, SpecificationError
+from chebhw.base.names import check_name
+from chebhw.designs.design import Design, core_spec
+from chebhw.designs.integers import as_they_are, unity_shift_of
+from chebhw.designs.problem import problem_for
+from chebhw.filters.given import Coefficients
+from chebhw.filters.sources import Source, ideal_of, requested_attenuation
+from chebhw.plan.options import Hardware
+from chebhw.quantize.analysis import CLOSE_ENOUGH_DB, Analysis, analyse, bits_for, sweep
+from chebhw.quantize.options import Quantization
+from chebhw.quantize.rounding import Problem, rounded
+from chebhw.spectrum import decibels
+from chebhw.window.spec import WindowSpec
+
+
+def make_design(source: Source, options: Quantization, hardware: Hardware, name: str) -> Design:
+    """Design, quantize and analyse."""
+    check_name(name)
+    _check_combination(source, options, hardware)
+    unity_shift = None
+    warnings: tuple[str, ...] = ()
+    if isinstance(source, Coefficients) and source.are_integers:
+        result, bits = as_they_are(source, options)
+        problem = Problem(ideal_of(source), bits, "pow2", frac_bits=0)
+        analysis = analyse(problem, result)
+        if options.unity_gain:
+            unity_shift, warnings = unity_shift_of(problem.ideal, hardware.interpolate)
+    else:
+        problem = problem_for(source, ideal_of(source), options, hardware)
+        result = rounded(problem)
+        analysis = replace(analyse(problem, result), sweep=sweep(problem))
+        if options.unity_gain:
+            unity_shift = round(math.log2(result.scale / problem.unit))
+    analysis = replace(analysis, requested_attenuation_db=requested_attenuation(source))
+    if isinstance(source, WindowSpec):
+        analysis, warnings = _judge_word_length(analysis, problem.bits, options.min_attenuation_db)
+    design = Design(
+        name=name,
+        source=source,
+        quantization=options,
+        hardware=hardware,
+        ideal=problem.ideal.values,
+        taps=result.taps,
+        scale=result.scale,
+        coeff_bits=problem.bits,
+        unity_shift=unity_shift,
+        analysis=analysis,
+        warnings=problem.ideal.warnings + warnings,
+        notes=problem.ideal.notes,
+    )
+    return with_hardware(design, hardware, name)
+
+
+def with_hardware(design: Design, hardware: Hardware, name: str) -> Design:
+    """The same taps for other hardware, with the figures that depend on it brought up to date."""
+    _check_combination(design.source, design.quantization, hardware)
+    if design.unity_shift is not None and hardware.interpolate != design.hardware.interpolate:
+        raise InputError(
+            f"these taps have unity gain for --interpolate {design.hardware.interpolate}; "
+            "keep that, or design them anew"
+        )
+    design = replace(design, hardware=hardware, name=name)
+    spec = core_spec(design)
+    # The dropped bits take 2**shift values evenly. Flooring adds their mean to the spread.
+    levels = 2.0**spec.output_shift
+    bias = {"floor": (1 - 1 / levels) / 2, "half-up": (levels > 1) / (2 * levels)}.get(hardware.rounding)
+    spread = (1 - levels**-2) / 12
+    noise = math.sqrt(spread + (bias**2 if bias is not None else (levels > 1) / (4 * levels**2)))
+    analysis = replace(
+        design.analysis,
+        bit_growth=spec.full_bits - hardware.input_bits,
+        output_noise_lsb=noise,
+        output_noise_dbfs=decibels(noise * math.sqrt(2) / 2 ** (spec.output_bits - 1)) if noise else None,
+    )
+    return replace(design, analysis=analysis)
+
+
+def _check_combination(source: Source, options: Quantization, hardware: Hardware) -> None:
+    if options.min_attenuation_db is not None and not isinstance(source, WindowSpec):
+        raise InputError("--min-attenuation is for windows; a filter specification takes --attenuation")
+    if options.unity_gain and hardware.core == "window":
+        raise InputError(
+            "--unity-gain makes the taps sum to 1, which is not what --core window wants; for a gain of 1 at the "
+            f"window's peak use --scale pow2 --output-shift {(options.coeff_bits or 16) - 2}"
+        )
+
+
+def _judge_word_length(analysis: Analysis, bits: int, minimum_db: float | None) -> tuple[Analysis, tuple[str, ...]]:
+    """Say how many bits a window would need. Falling short is an error only under `--min-attenuation`."""
+    reached, ideal = analysis.attenuation_db, analysis.ideal_attenuation_db
+    if reached is None or ideal is None:
+        return analysis, ()
+    wanted = minimum_db or ideal - CLOSE_ENOUGH_DB
+    if reached >= wanted:
+        return analysis, ()
+    needed = bits_for(analysis.sweep, wanted, above=bits)
+    advice = f"{needed}-bit taps (--coeff-bits {needed})" if needed else "more than rounding to any word length gives"
+    if minimum_db:
+        hint = "" if needed else "; raise --attenuation"
+        raise SpecificationError(f"{bits} bits reach {reached:.2f} dB; {minimum_db:g} dB needs {advice}{hint}")
+    warning = f"{bits} bits reach {reached:.1f} dB; coming within {CLOSE_ENOUGH_DB} dB of {ideal:.4g} dB needs {advice}"
+    return replace(analysis, bits_needed=needed), (warning,)

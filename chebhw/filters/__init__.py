@@ -1,0 +1,1 @@
+"""From a request to ideal taps, and the goal that their response is judged by."""

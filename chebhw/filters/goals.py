@@ -1,0 +1,112 @@
+"""What a response is judged by. Every goal boils a set of taps down to one error, the lower the better."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from chebhw.base.arrays import Floats
+from chebhw.spectrum import Spectrum, decibels
+from chebhw.window.figures import sidelobe_spectrum
+
+
+@dataclass(frozen=True)
+class Band:
+    """From `low` to `high` the gain should be `gain`; `weight` multiplies the deviation from it."""
+
+    low: float
+    high: float
+    gain: float
+    weight: float = 1.0
+
+
+@dataclass(frozen=True)
+class Reached:
+    """A goal's measure of some taps."""
+
+    error: float
+    attenuation_db: float | None = None
+    ripple_db: float | None = None
+    weighted_error: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Goal(ABC):
+    """`bands` are in fractions of Nyquist."""
+
+    bands: tuple[Band, ...]
+
+    @abstractmethod
+    def measure(self, values: Floats) -> Reached:
+        """Measure real taps at the scale of the ideal ones."""
+
+    def scaled(self, factor: float) -> Self:
+        """The same goal for taps that are `factor` times as large."""
+        bands = tuple(Band(band.low, band.high, band.gain * factor, band.weight) for band in self.bands)
+        return replace(self, bands=bands)
+
+
+@dataclass(frozen=True, eq=False)
+class Sidelobes(Goal):
+    """A window: the largest magnitude beyond the ideal window's main lobe, over the gain at DC."""
+
+    def measure(self, values: Floats) -> Reached:
+        edge = self.bands[0].low
+        error = sidelobe_spectrum(values, edge).highest(edge) / max(abs(float(values.sum())), 1e-300)
+        return Reached(error, -decibels(error))
+
+
+@dataclass(frozen=True, eq=False)
+class Mask(Goal):
+    """A filter specification. The error is the worst deviation over the one allowed, so 1 just meets it."""
+
+    def measure(self, values: Floats) -> Reached:
+        least, most, leak = extremes(Spectrum(values), self.bands)
+        middle = max((most + least) / 2, 1e-300)
+        error = max(band.weight * ((most - middle) if band.gain else leak) / middle for band in self.bands)
+        return Reached(error, -decibels(leak / middle), decibels(most / max(least, 1e-300)))
+
+
+@dataclass(frozen=True, eq=False)
+class WeightedBandsGoal(Goal):
+    """The largest weighted deviation from each band's gain."""
+
+    def measure(self, values: Floats) -> Reached:
+        spectrum = Spectrum(values)
+        error = max(
+            band.weight
+            * max(spectrum.highest(band.low, band.high) - band.gain, band.gain - spectrum.lowest(band.low, band.high))
+            for band in self.bands
+        )
+        gains = {band.gain for band in self.bands}
+        if len(gains - {0}) != 1:
+            return Reached(error, weighted_error=error)
+        least, most, leak = extremes(spectrum, self.bands)
+        attenuation = decibels((most + least) / 2 / max(leak, 1e-300)) if 0 in gains else None
+        return Reached(error, attenuation, decibels(most / max(least, 1e-300)), error)
+
+
+@dataclass(frozen=True, eq=False)
+class OwnResponse(Goal):
+    """Given taps: the largest departure, at any frequency, from their own response."""
+
+    reference: Floats
+
+    def measure(self, values: Floats) -> Reached:
+        return Reached(Spectrum(values - self.reference).highest())
+
+
+def own_response(values: Floats) -> OwnResponse:
+    """The goal of staying close to `values`."""
+    return OwnResponse((Band(0, 1, 0),), np.asarray(values))
+
+
+def extremes(spectrum: Spectrum, bands: tuple[Band, ...]) -> tuple[float, float, float]:
+    """The least and the most gain in the passbands, and the most in the stopbands."""
+    passbands = [(band.low, band.high) for band in bands if band.gain]
+    return (
+        min(spectrum.lowest(*edges) for edges in passbands),
+        max(spectrum.highest(*edges) for edges in passbands),
+        max((spectrum.highest(band.low, band.high) for band in bands if not band.gain), default=0.0),
+    )

@@ -1,0 +1,27 @@
+"""Ideal taps, with what quantization must know of them."""
+
+from dataclasses import dataclass
+
+from chebhw.base.arrays import Floats
+from chebhw.filters.goals import Goal
+
+
+@dataclass(frozen=True, eq=False)
+class Ideal:
+    """Real taps and their goal.
+
+    Attributes:
+        gain: The nominal passband gain, where the request names one.
+        passes_dc: A window or a low-pass, whose gain is its sum.
+        half_band: The centre tap is half the gain and every other tap from there on is zero.
+        monotonic: The taps fall from their centre, and must still do so as integers.
+    """
+
+    values: Floats
+    goal: Goal
+    gain: float | None = None
+    passes_dc: bool = False
+    half_band: bool = False
+    monotonic: bool = False
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()

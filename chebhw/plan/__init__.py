@@ -1,0 +1,1 @@
+"""The arithmetic of a core (widths, schedules, adder graphs) as plain numbers, free of Amaranth."""

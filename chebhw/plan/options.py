@@ -1,0 +1,79 @@
+"""What the user asks of the hardware."""
+
+from dataclasses import dataclass
+
+from chebhw.base import limits
+from chebhw.base.errors import InputError
+from chebhw.targets import TARGETS
+
+ROUNDINGS = ("floor", "half-up", "half-away", "half-even")
+OVERFLOWS = ("saturate", "wrap")
+CORES = ("fir", "window")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hardware:
+    """The hardware's options. Each is the command-line flag of the same name.
+
+    Attributes:
+        input_bits: Width of the signed samples.
+        output_bits: Width of the output. Alone, it drops as many low bits as rules out overflow.
+        output_shift: Low bits to drop. With neither option the output has full precision.
+        rounding: `floor`, `half-up`, `half-away` or `half-even`.
+        overflow: `saturate` or `wrap`.
+        architecture: `auto`, `direct`, `transposed`, `multiplierless` or `serial`.
+        cycles_per_sample: Clocks available for each input word. 1 runs as fast as the streams allow.
+        decimate: Keep every M-th output.
+        interpolate: Raise the rate by L.
+        channels: Streams interleaved through one core.
+        reloadable: Add a stream that loads new taps.
+        core: `fir` convolves; `window` multiplies sample n by `taps[n % N]`.
+        target: The FPGA to plan for.
+        max_dsps: Build the cheapest taps from adders until the rest fit this many DSP blocks.
+        feed_forward: Keep `multiplierless` from using integrators, so that an upset bit flushes out.
+    """
+
+    input_bits: int = 16
+    output_bits: int | None = None
+    output_shift: int | None = None
+    rounding: str = "half-even"
+    overflow: str = "saturate"
+    architecture: str = "auto"
+    cycles_per_sample: int = 1
+    decimate: int = 1
+    interpolate: int = 1
+    channels: int = 1
+    reloadable: bool = False
+    core: str = "fir"
+    target: str = "generic"
+    max_dsps: int | None = None
+    feed_forward: bool = False
+
+    def __post_init__(self) -> None:
+        ranges = {
+            "input_bits": (limits.MIN_WORD_BITS, limits.WORD_BITS),
+            "cycles_per_sample": (1, 2**40),
+            "decimate": (1, limits.RATE_FACTOR),
+            "interpolate": (1, limits.RATE_FACTOR),
+            "channels": (1, limits.CHANNELS),
+        }
+        optional = {"output_bits": (limits.MIN_WORD_BITS, 128), "output_shift": (0, 128), "max_dsps": (0, 2**16)}
+        ranges |= {name: span for name, span in optional.items() if getattr(self, name) is not None}
+        for name, span in ranges.items():
+            flag = "--" + name.replace("_", "-")
+            limits.settle(self, **{name: limits.whole(flag, getattr(self, name), *span)})
+        limits.one_of("--rounding", self.rounding, ROUNDINGS)
+        limits.one_of("--overflow", self.overflow, OVERFLOWS)
+        limits.one_of("--core", self.core, CORES)
+        limits.one_of("--target", self.target, TARGETS)
+        fewest = -(-self.interpolate // self.decimate)
+        if 1 < self.cycles_per_sample < fewest:
+            raise InputError(
+                f"each input gives up to {fewest} outputs and one leaves per clock, so --cycles-per-sample "
+                f"{self.cycles_per_sample} cannot keep up; use --cycles-per-sample {fewest} or more"
+            )
+
+    @property
+    def changes_rate(self) -> bool:
+        """Whether the core is polyphase."""
+        return self.decimate > 1 or self.interpolate > 1

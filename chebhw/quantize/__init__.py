@@ -1,0 +1,1 @@
+"""From ideal taps to integers: scaling, rounding, searches and error analysis."""

@@ -1,0 +1,66 @@
+"""The taps that are free to choose, once symmetry and fixed zeros are taken out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from chebhw.base.arrays import Array, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Free value k is tap `first[k]` and, times `sign`, tap `mirror[k]`; a lone tap is its own mirror."""
+
+    length: int
+    first: Ints
+    mirror: Ints
+    sign: int
+
+    @property
+    def paired(self) -> Array:
+        """Which free values stand for two taps."""
+        return self.first != self.mirror
+
+    @property
+    def dc(self) -> Ints:
+        """What one step of each free value adds to the sum of the taps."""
+        return 1 + self.sign * self.paired.astype(np.int64)
+
+    @property
+    def axis(self) -> float:
+        """The position of the mirror, or the middle if there is none."""
+        sums = (self.first + self.mirror)[self.paired]
+        return float(sums[0] if sums.size else self.length - 1) / 2
+
+    @property
+    def linear_phase(self) -> bool:
+        """Whether every tap is paired, or on the axis."""
+        return bool(np.all(self.first + self.mirror == 2 * self.axis))
+
+    def expand(self, free: Array) -> Array:
+        """All the taps, along the last axis."""
+        taps = np.zeros((*free.shape[:-1], self.length), dtype=free.dtype)
+        taps[..., self.mirror] = self.sign * free
+        taps[..., self.first] = free
+        return taps
+
+    def average(self, values: Floats) -> Floats:
+        """The free values of taps that may differ from their mirror in the last digits."""
+        return np.where(self.paired, (values[self.first] + self.sign * values[self.mirror]) / 2, values[self.first])
+
+
+def layout_of(values: Floats) -> Layout:
+    """Find the symmetry of `values`, to within the noise of single precision. Zeros stay out."""
+    used = np.flatnonzero(values)
+    tolerance = 2e-7 * np.abs(values).max()
+    for axis in (len(values) - 1, used[0] + used[-1], len(values)):  # the last is a periodic window's
+        for sign in (1, -1):
+            partner = axis - used
+            inside = (partner >= 0) & (partner < len(values))
+            matches = np.abs(values[used[inside]] - sign * values[partner[inside]]) <= tolerance
+            if matches.all() and np.sum(~inside) <= 1 and np.any(inside & (partner > used)):
+                first = np.unique(np.where(inside, np.minimum(used, partner), used))
+                first = first[(2 * first != axis) | (sign > 0)]
+                mirror = axis - first
+                return Layout(len(values), first, np.where((mirror >= 0) & (mirror < len(values)), mirror, first), sign)
+    return Layout(len(values), used, used, 1)

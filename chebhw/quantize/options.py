@@ -1,0 +1,50 @@
+"""What the user asks of the quantization."""
+
+from dataclasses import dataclass
+
+from chebhw.base import limits
+from chebhw.base.errors import InputError
+
+SCALES = ("peak", "pow2", "free")
+OPTIMIZATIONS = ("none", "response", "area")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quantization:
+    """How real taps become integers. Each option is the command-line flag of the same name.
+
+    Attributes:
+        coeff_bits: The signed word length. Default 16; for a filter specification, the fewest that meet it.
+        scale: `peak` puts the largest tap at the top code, `pow2` takes the largest power of two that
+            fits, and `free` lets the search choose.
+        frac_bits: Scale by exactly 2**frac_bits.
+        optimize: `none` rounds, `response` searches for the best response, `area` for the least hardware.
+        min_attenuation_db: The attenuation that a window's integer taps must reach.
+        unity_gain: Make the gain from input to output 1.
+        effort: Multiplies the work of the searches.
+    """
+
+    coeff_bits: int | None = None
+    scale: str | None = None
+    frac_bits: int | None = None
+    optimize: str | None = None
+    min_attenuation_db: float | None = None
+    unity_gain: bool = False
+    effort: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.coeff_bits is not None:
+            limits.settle(self, coeff_bits=limits.word_bits("--coeff-bits", self.coeff_bits))
+        if self.frac_bits is not None:
+            limits.settle(self, frac_bits=limits.whole("--frac-bits", self.frac_bits, 0, 128))
+        if self.min_attenuation_db is not None:
+            checked = limits.positive("--min-attenuation", self.min_attenuation_db, limits.ATTENUATION_DB)
+            limits.settle(self, min_attenuation_db=checked)
+        limits.settle(self, effort=limits.positive("--effort", self.effort, 100))
+        if self.optimize is not None:
+            limits.one_of("--optimize", self.optimize, OPTIMIZATIONS)
+        if self.scale is not None:
+            limits.one_of("--scale", self.scale, SCALES)
+        if self.scale not in (None, "pow2") and (self.frac_bits is not None or self.unity_gain):
+            other = "--unity-gain" if self.unity_gain else "--frac-bits"
+            raise InputError(f"{other} sets a power-of-two scale, which contradicts --scale {self.scale}; drop one")

@@ -1,0 +1,132 @@
+"""Choosing the scale, and rounding to it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from chebhw.base.arrays import Floats, Ints
+from chebhw.base.errors import InputError
+from chebhw.base.integers import code_range, signed_bits
+from chebhw.filters.goals import Reached
+from chebhw.filters.ideal import Ideal
+from chebhw.quantize.layout import Layout, layout_of
+
+
+@dataclass(frozen=True, eq=False)
+class Quantized:
+    """Integer taps, about `scale` times the ideal ones. `bound_lsb` is how far the method may put one off."""
+
+    taps: Ints
+    scale: float
+    bound_lsb: float
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Ideal taps to bring into words of `bits`.
+
+    Attributes:
+        scale: `peak`, `pow2` or `free`, unless `frac_bits` fixes it.
+        unit: What a power-of-two scale is a multiple of: not 1 if given taps need a gain of their own.
+        dc_gain: The taps must sum to exactly this times the power of two.
+    """
+
+    ideal: Ideal
+    bits: int
+    scale: str
+    frac_bits: int | None = None
+    unit: float = 1.0
+    dc_gain: int | None = None
+
+    @cached_property
+    def layout(self) -> Layout:
+        """The symmetry to keep."""
+        return layout_of(self.ideal.values)
+
+    @cached_property
+    def free(self) -> Floats:
+        """The ideal taps that are free to choose."""
+        return self.layout.average(self.ideal.values)
+
+    @cached_property
+    def movable(self) -> Ints:
+        """The free values that may move: all but a half-band's centre."""
+        return np.flatnonzero(self.layout.paired | (not self.ideal.half_band))
+
+    def measure(self, result: Quantized) -> Reached:
+        """How well `result` meets the goal."""
+        return self.ideal.goal.measure(result.taps / result.scale)
+
+    def total(self, scale: float) -> int | None:
+        """The sum that the taps must have at `scale`, if any."""
+        return None if self.dc_gain is None else round(self.dc_gain * scale / self.unit)
+
+    def peak_scale(self) -> float:
+        """The scale that puts the largest tap at the top code."""
+        return code_range(self.bits)[1] / float(np.abs(self.free).max())
+
+    def bound(self, scale: float, moves_lsb: float) -> float:
+        """How far a tap may be off: by the method's moves, and by what averaging it with its mirror cost."""
+        return moves_lsb + scale * float(np.abs(self.layout.expand(self.free) - self.ideal.values).max())
+
+    def fits(self, taps: Ints) -> bool:
+        """Whether no tap would wrap."""
+        return signed_bits(int(taps.min()), int(taps.max())) <= self.bits
+
+
+def rounded(problem: Problem) -> Quantized:
+    """Plain rounding at the problem's scale; a `free` scale counts as `peak`."""
+    if problem.frac_bits is not None:
+        result = _at_frac_bits(problem, problem.frac_bits)
+    elif problem.scale == "pow2":
+        exponent = math.floor(math.log2(problem.peak_scale() / problem.unit)) + 1
+        while not problem.fits((result := round_at(problem, problem.unit * 2.0**exponent)).taps):
+            exponent -= 1
+    else:
+        result = round_at(problem, problem.peak_scale())
+    total = problem.total(result.scale)
+    if not result.taps.any():
+        flag = "--coeff-bits" if problem.frac_bits is None else "--frac-bits"
+        raise InputError(f"every tap rounds to zero at a scale of {result.scale:g}; raise {flag}")
+    if total is not None and (result.taps.sum() != total or result.scale < problem.unit):
+        raise InputError(
+            f"symmetric taps of {problem.bits} bits cannot sum to the power of two that --unity-gain needs; "
+            f"raise {'--coeff-bits' if problem.frac_bits is None else '--frac-bits'}"
+        )
+    return result
+
+
+def _at_frac_bits(problem: Problem, frac_bits: int) -> Quantized:
+    scale = problem.unit * 2.0**frac_bits
+    largest = round(float(problem.free[np.abs(problem.free).argmax()]) * scale)
+    result = round_at(problem, scale) if abs(largest) < 2**62 else None
+    if result is None or not problem.fits(result.taps):
+        needed = signed_bits(largest) if result is None else signed_bits(*map(int, result.taps))
+        raise InputError(
+            f"with --frac-bits {frac_bits} the largest tap is {largest}, which does not fit {problem.bits} bits; "
+            f"it takes --coeff-bits {needed}, or --frac-bits {frac_bits - (needed - problem.bits)}"
+        )
+    return result
+
+
+def round_at(problem: Problem, scale: float) -> Quantized:
+    """Round to the nearest; then, if the sum is fixed, move the taps that were closest to a tie."""
+    exact = problem.free * scale
+    free = np.rint(exact).astype(np.int64)
+    total = problem.total(scale)
+    if total is None:
+        return Quantized(problem.layout.expand(free), scale, problem.bound(scale, 0.5))
+    dc, movable = problem.layout.dc, problem.movable
+    lone = movable[dc[movable] == 1]
+    if (total - free @ dc) % 2 and lone.size:
+        nearest = lone[np.abs(exact - free)[lone].argmax()]
+        free[nearest] += 1 if exact[nearest] > free[nearest] else -1
+    group = movable[dc[movable] == dc.max()]
+    missing = int(total - free @ dc) // int(dc.max())
+    direction = 1 if missing > 0 else -1
+    # On a tie the tap nearer the centre goes up first, which keeps a monotonic window so.
+    order = np.lexsort((-direction * exact[group], -direction * (exact - free)[group]))
+    free[group[order[: abs(missing)]]] += direction
+    return Quantized(problem.layout.expand(free), scale, problem.bound(scale, 1.5))

@@ -1,0 +1,31 @@
+"""Lattice iCE40."""
+
+from dataclasses import replace
+
+from chebhw.base.tools import NEXTPNR_ICE40
+from chebhw.targets.target import Router, Target
+
+HX8K = Target(
+    name="ice40-hx8k",
+    synthesis="synth_ice40",
+    cells={
+        "luts": {"SB_LUT4": 1},
+        "flip_flops": {"SB_DFF.*": 1},
+        "dsps": {"SB_MAC16": 1},
+        "rams": {"SB_RAM40_4K.*|SB_SPRAM256KA": 1},
+    },
+    models=("ice40/cells_sim.v",),
+    defines=("NO_ICE40_DEFAULT_ASSIGNMENTS",),
+    dsp_bits=(48, 48),  # products are built from logic, so no width is worth avoiding
+    dsp_blocks=0,
+    router=Router(NEXTPNR_ICE40, ("--hx8k", "--package", "ct256"), "ICESTORM_LC", pins=206),
+)
+
+UP5K = replace(
+    HX8K,
+    name="ice40-up5k",
+    synthesis="synth_ice40 -dsp",
+    dsp_bits=(16, 16),
+    dsp_blocks=8,
+    router=Router(NEXTPNR_ICE40, ("--up5k", "--package", "sg48"), "ICESTORM_LC", pins=39),
+)
