@@ -1,0 +1,181 @@
+"""The building blocks of every core: named registers in one flat module that stalls as a whole.
+
+A sample moves one stage a clock while `advance` is high. Pipeline registers then load whatever is before
+them and need no reset. History registers load only with a valid sample, so that gaps leave no trace.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from amaranth import Const, Module, Mux, Shape, Signal, Value, signed
+from amaranth.lib.memory import Memory
+
+from chebhw.base.integers import signed_bits
+
+_FLOW_CONTROL = "Flow control"
+
+
+@dataclass(frozen=True)
+class Number:
+    """A signed `value` from `low` to `high` at a pipeline `stage`. It stands for `sign * value << shift`."""
+
+    value: Value
+    low: int
+    high: int
+    stage: int
+    shift: int = 0
+    sign: int = 1
+
+    @property
+    def bits(self) -> int:
+        """The width that the range needs."""
+        return signed_bits(self.low, self.high)
+
+
+class Circuit:
+    """An Amaranth module under construction, with a tally of its arithmetic."""
+
+    def __init__(self) -> None:
+        self.m = Module()
+        self.adders = 0
+        self.multipliers = 0
+        self.dsp_blocks = 0
+        self.memory_bits = 0
+        self.sections: dict[str, str] = {}
+        self.uninitialised: set[str] = set()
+        self._section = _FLOW_CONTROL
+        self.advance = self.control("advance", 1, init=1)
+        # High for the clock after a reset and at power-on. History that is held inverted has to start as
+        # ones, which some FPGAs' flip-flops cannot do by themselves.
+        self.clear = self.control("clear", 1, init=1)
+        self.m.d.sync += self.clear.eq(0)
+
+    def section(self, title: str) -> None:
+        """Put the signals that follow under this heading in the Verilog."""
+        self._section = title
+
+    def name(self, wanted: str) -> str:
+        """Claim a name, changed if it is taken."""
+        name, number = wanted, 1
+        while name in self.sections:
+            number += 1
+            name = f"{wanted}_v{number}"
+        self.sections[name] = self._section
+        return name
+
+    def wire(self, name: str, value: Value, shape: Any = None) -> Signal:
+        """Give a combinational value a name."""
+        signal = Signal(value.shape() if shape is None else shape, name=self.name(name))
+        self.m.d.comb += signal.eq(value)
+        return signal
+
+    def net(self, name: str) -> Signal:
+        """A one-bit wire that is needed before what drives it exists."""
+        return Signal(name=self.name(name))
+
+    def control(self, name: str, shape: Any, init: int = 0) -> Signal:
+        """A register that the reset returns to `init`. Drive it with `load`."""
+        return Signal(shape, name=self.name(name), init=init)
+
+    def storage(self, name: str, shape: Any) -> Signal:
+        """A register that the reset leaves alone. Drive it with `load`."""
+        return Signal(shape, name=self.name(name), reset_less=True)
+
+    def load(self, register: Signal, value: Any, when: Value) -> None:
+        """Load `register` in the clocks in which `when` holds. A later call wins."""
+        with self.m.If(when):
+            self.m.d.sync += register.eq(value)
+
+    def register(self, name: str, value: Value, shape: Any = None) -> Signal:
+        """A pipeline register."""
+        signal = self.storage(name, value.shape() if shape is None else shape)
+        self.load(signal, value, self.advance)
+        return signal
+
+    def number(self, name: str, number: Number) -> Number:
+        """`number` one stage later, in a register exactly as wide as its range."""
+        value = self.register(name, number.value, signed(number.bits))
+        return replace(number, value=value, stage=number.stage + 1)
+
+    def history(self, name: str, value: Value, enable: Value, length: int = 1, empty: int = 0) -> list[Signal]:
+        """A shift register, newest first, that moves on `enable` and that a reset fills with `empty`."""
+        line = [self.storage(f"{name}_{k}" if length > 1 else name, value.shape()) for k in range(length)]
+        self.shift_in(line, value, enable, empty)
+        return line
+
+    def shift_in(self, line: Sequence[Signal], value: Value, enable: Value, empty: int = 0) -> None:
+        """Drive `line` as `history` does; for a loop, whose registers must exist before their input."""
+        for register, source in zip(line, [value, *line], strict=False):
+            self.load(register, source, enable)
+            self.load(register, empty, self.clear)
+
+    def counter(self, name: str, period: int, when: Value) -> tuple[Value, Value]:
+        """A count from 0 to `period` - 1 that steps on `when`, and whether it is at its last."""
+        if period == 1:
+            return Const(0, 1), Const(1)
+        count = self.control(name, range(period))
+        last = self.wire(f"{name}_is_last", count == period - 1)
+        self.load(count, Mux(last, 0, count + 1) if period & (period - 1) else count + 1, when)
+        return count, last
+
+    def memory(self, name: str, shape: Shape, depth: int, content: Sequence[int] | None = None) -> Memory:
+        """A memory. Without `content` it starts undefined in the Verilog. No word may be read as it is written."""
+        name = self.name(name)
+        self.m.submodules[name] = memory = Memory(shape=shape, depth=depth, init=content or [])
+        self.memory_bits += shape.width * depth
+        if content is None:
+            self.uninitialised.add(name)
+        return memory
+
+    def read(self, name: str, memory: Memory, address: Value, when: Value | None = None) -> Signal:
+        """The word at `address`, one stage later."""
+        port = memory.read_port()
+        port.data.name = self.name(name)
+        self.m.d.comb += [port.addr.eq(address), port.en.eq(self.advance if when is None else when)]
+        return port.data
+
+    def write(self, memory: Memory, address: Value, data: Value, when: Value) -> None:
+        """Add a write port."""
+        port = memory.write_port()
+        self.m.d.comb += [port.addr.eq(address), port.data.eq(data), port.en.eq(when)]
+
+
+class Delayed:
+    """A value that travels with its sample: `value[stage]` adds the registers that it takes to get there."""
+
+    def __init__(self, circuit: Circuit, name: str, value: Value, stage: int = 0) -> None:
+        self._circuit = circuit
+        self._name = name
+        self._stages = {stage: value}
+
+    def __getitem__(self, stage: int) -> Value:
+        for missing in range(max(self._stages) + 1, stage + 1):
+            value = self._stages[missing - 1]
+            constant = isinstance(value, Const)
+            self._stages[missing] = value if constant else self._delay(f"{self._name}_{missing}", value)
+        return self._stages[stage]
+
+    def _delay(self, name: str, value: Value) -> Value:
+        return self._circuit.register(name, value)
+
+
+class Valid(Delayed):
+    """Which stages hold a sample. A reset empties them."""
+
+    def __init__(self, circuit: Circuit, name: str, value: Value, stage: int = 0) -> None:
+        super().__init__(circuit, name, value, stage)
+        self._enables: dict[int, Value] = {}
+
+    def _delay(self, name: str, value: Value) -> Value:
+        flag = self._circuit.control(name, 1)
+        self._circuit.sections[flag.name] = _FLOW_CONTROL
+        self._circuit.load(flag, value, self._circuit.advance)
+        return flag
+
+    def leaves(self, stage: int) -> Value:
+        """High in the clock in which a sample leaves `stage`."""
+        if stage not in self._enables:
+            moving = self[stage] & self._circuit.advance
+            self._enables[stage] = self._circuit.wire(f"{self._name}_{stage}_leaves", moving)
+        return self._enables[stage]

@@ -1,0 +1,87 @@
+"""Taps that a stream can replace while the filter runs.
+
+A set is gathered out of the filter's sight. Once it is complete, the sequencer pauses for one clock
+between two outputs, and a marker goes down the pipeline in that gap to switch the taps over.
+"""
+
+from amaranth import Cat, Mux, Value, signed
+
+from chebhw.hdl.circuit import Circuit, Valid
+from chebhw.hdl.ports import Stream
+from chebhw.hdl.sequencer import Sequence
+from chebhw.hdl.tables import both, shape_of
+from chebhw.plan.core import CoreSpec
+from chebhw.plan.schedule import Schedule
+
+
+class Reloader:
+    """Receives sets on `stream`. `error` is high from a set of the wrong length until the next good one."""
+
+    def __init__(self, c: Circuit, spec: CoreSpec, stream: Stream, error: Value) -> None:
+        c.section("Tap reloading")
+        self._c, self._spec, self._stream = c, spec, stream
+        count = len(spec.taps)
+        self._accepting = c.control("coef_accepting", 1, init=1)
+        self._word = c.wire("coef_word", stream.valid & self._accepting)
+        self._index = c.control("coef_index", range(count + 1))  # stops at `count`: the set is too long
+        c.load(self._index, Mux(stream.last, 0, self._index + (self._index != count)), self._word)
+        ends = c.wire("coef_ends", self._word & stream.last)
+        complete = c.wire("coef_complete", self._index == count - 1)
+        dropped = c.control("coef_dropped", 1)
+        c.load(dropped, ~complete, ends)
+        self._pending = c.control("coef_pending", 1)
+        c.load(self._pending, complete, ends)
+        c.load(self._accepting, ~complete, ends)
+        self.switching = c.net("coef_switching")
+        c.load(self._pending, 0, self.switching & c.advance)
+        c.m.d.comb += [stream.ready.eq(self._accepting), error.eq(dropped)]
+
+    def taps(self, plan: Schedule, work: Sequence, stage: int) -> list[Value]:
+        """Each lane's tap at `stage`."""
+        c = self._c
+        c.section("Tap reloading")
+        c.m.d.comb += self.switching.eq(both(self._pending, work.between))
+        switch = Valid(c, "coef_marker", self.switching).leaves(stage - 1)
+        c.load(self._accepting, 1, switch)
+        if len(plan.rows) == 1:
+            return self._in_registers(plan, switch)
+        return self._in_ram(plan, work.table.index[stage - 1], switch)
+
+    def _in_registers(self, plan: Schedule, switch: Value) -> list[Value]:
+        c, shape = self._c, signed(self._spec.coeff_bits)
+        incoming, waiting = self._stream.data, {}
+        for number in reversed(range(len(self._spec.taps))):
+            waiting[number] = c.storage(f"next_tap_{number}", shape)
+            c.load(waiting[number], incoming, self._word)
+            incoming = waiting[number]
+        taps = []
+        for product in filter(None, plan.rows[0]):
+            taps.append(c.control(f"tap_{product.tap}", shape, init=self._spec.taps[product.tap]))
+            c.load(taps[-1], waiting[product.tap], switch)
+        return taps
+
+    def _in_ram(self, plan: Schedule, row: Value, switch: Value) -> list[Value]:
+        """Three banks a lane: the design's own taps, which a reset returns to, and two that take turns."""
+        c, spec, lanes = self._c, self._spec, plan.lanes
+        bank = c.control("coef_bank", 2)
+        spare = c.wire("coef_spare_bank", Mux(bank[0], 2, 1))
+        c.load(bank, spare, switch)
+        places = [(len(lanes), 0)] * (len(spec.taps) + 1)  # no lane: a tap that this rate never uses
+        for number, lane in enumerate(lanes):
+            for at, product in enumerate(lane):
+                if product:
+                    places[product.tap] = (number, at)
+        packed = [number << len(row) | at for number, at in places]
+        directory = c.memory("coef_places", shape_of(packed), len(packed), packed)
+        place = c.read("coef_place", directory, self._index, self._word)
+        to_row, to_lane = place[: len(row)], place[len(row) :]
+        data, writing = c.storage("coef_data", signed(spec.coeff_bits)), c.control("coef_writing", 1)
+        c.m.d.sync += [data.eq(self._stream.data), writing.eq(self._word)]
+        size = 1 << len(row)
+        taps = []
+        for number, lane in enumerate(lanes):
+            own = [spec.taps[product.tap] if product else 0 for product in lane]
+            memory = c.memory(f"taps_{number}", data.shape(), 2 * size + len(own), own)
+            c.write(memory, Cat(to_row, spare), data, writing & (to_lane == number))
+            taps.append(c.read(f"tap_{number}", memory, Cat(row, bank)))
+        return taps

@@ -1,0 +1,117 @@
+"""A FIR that follows a schedule: history, pre-adders, multipliers, a sum and an accumulator.
+
+`direct` and `serial` are both this, at every rate and for any number of channels.
+"""
+
+from amaranth import Const, Value
+
+from chebhw.base.integers import code_range, signed_bits
+from chebhw.base.words import count
+from chebhw.hdl import arithmetic
+from chebhw.hdl.accumulate import accumulate
+from chebhw.hdl.circuit import Circuit, Number
+from chebhw.hdl.delay_line import operands_from_registers
+from chebhw.hdl.ports import Ports, Sums
+from chebhw.hdl.reload import Reloader
+from chebhw.hdl.sample_ram import SampleRams
+from chebhw.hdl.sequencer import Sequence, sequence
+from chebhw.hdl.tables import both
+from chebhw.plan.budget import on_multipliers
+from chebhw.plan.core import CoreSpec
+from chebhw.plan.schedule import Schedule
+from chebhw.plan.storage import history_length, wants_ram
+
+
+def build_scheduled(c: Circuit, spec: CoreSpec, ports: Ports, plan: Schedule) -> Sums:
+    """Build the datapath that carries out `plan`."""
+    channels = spec.options.channels
+    rams = SampleRams(c, plan, channels) if wants_ram(plan, channels) else None
+    reloader = Reloader(c, spec, ports.coef, ports.coef_error) if ports.coef else None
+    allowed = both(rams.running if rams else Const(1), ~reloader.switching if reloader else Const(1))
+    work = sequence(c, plan, channels, ports.input, allowed)
+    operands = rams.operands(work) if rams else operands_from_registers(c, plan, channels, work)
+
+    if len(plan.rows) == 1 and not reloader:
+        terms = _constant_products(c, spec, plan, operands)
+    else:
+        terms = _changing_products(c, spec, plan, operands, work, reloader)
+    c.section("Sum")
+    value, valid = accumulate(c, spec, work, arithmetic.total(c, terms))
+
+    pairs = sum(len(lane) > 1 for lane in operands)
+    where = count(len(rams.rams), "RAM") if rams else "registers"
+    blocks = [f"delay line of {history_length(plan):,} in {where}"]
+    blocks += [count(pairs, "pre-adder")] if pairs else []
+    blocks += [count(c.multipliers, "multiplier")] if c.multipliers else []
+    blocks += ["adder tree"] if len(terms) > 1 else []
+    blocks += ["accumulator"] if valid is not work.valid else []
+    wait, clearing = len(plan.steps[0].rows) - 1, rams.sweep_clocks if rams else 0
+    return Sums(value, valid, tuple(blocks), plan.cycles_per_sample, wait, clearing)
+
+
+def _folded(c: Circuit, lane: int, operands: list[Number], sign: int, stage: int) -> Number:
+    """A lane's sample, with its partner added in, at `stage`. Any wait comes before the pre-adder."""
+    if len(operands) == 1:
+        return arithmetic.delay_to(c, f"near_{lane}", operands[0], stage)
+    near, far = (
+        arithmetic.delay_to(c, f"{name}_{lane}", operand, stage - 1)
+        for name, operand in zip(("near", "far"), operands, strict=True)
+    )
+    return arithmetic.pre_add(c, f"pair_{lane}", near, far, sign)
+
+
+def _folded_stage(operands: list[list[Number]]) -> int:
+    return operands[0][0].stage + any(len(lane) > 1 for lane in operands)
+
+
+def _constant_products(c: Circuit, spec: CoreSpec, plan: Schedule, operands: list[list[Number]]) -> list[Number]:
+    """One product a lane. Where DSP blocks cascade, each in a run works a clock after the one before."""
+    c.section("Pre-adders and products")
+    target, stage = spec.target, _folded_stage(operands)
+    taps = [spec.taps[product.tap] for product in plan.rows[0] if product]
+    blocks = [target.blocks_for(spec.options.input_bits, signed_bits(tap)) for tap in taps]
+    multiplied = on_multipliers(taps, blocks, spec.options.max_dsps)
+    terms: list[Number] = []
+    runs: list[list[Number]] = []
+    for lane, tap in enumerate(taps):
+        if lane not in multiplied:
+            terms += arithmetic.shifted_terms(_folded(c, lane, operands[lane], plan.sign, stage), tap)
+            continue
+        if not runs or len(runs[-1]) == target.cascade:
+            runs.append([])
+        folded = _folded(c, lane, operands[lane], plan.sign, stage + len(runs[-1]))
+        name = f"times_{arithmetic.label(tap)}"
+        main, *rest = arithmetic.product_terms(c, name, folded, arithmetic.constant(tap, stage), target)
+        runs[-1].append(main)
+        terms += rest
+    for number, (partial, *others) in enumerate(runs):
+        for link, term in enumerate(others):
+            partial = arithmetic.add(c, f"cascade_{number}_{link}", partial, term)
+        terms.append(partial)
+    return terms
+
+
+def _changing_products(
+    c: Circuit, spec: CoreSpec, plan: Schedule, operands: list[list[Number]], work: Sequence, reloader: Reloader | None
+) -> list[Number]:
+    """One multiplier a lane, fed a tap that depends on the row or on the set that is loaded."""
+    stage = _folded_stage(operands)
+    if reloader:
+        stage += len(plan.rows) > 1  # a register after the RAMs
+        taps = [Number(tap, *code_range(spec.coeff_bits), stage) for tap in reloader.taps(plan, work, stage)]
+    else:
+        c.section("Taps")
+        stage = max(stage, operands[0][0].stage + 1)
+        columns = [[spec.taps[product.tap] if product else 0 for product in lane] for lane in plan.lanes]
+        taps = [_from_table(c, work, f"tap_{lane}", column, stage) for lane, column in enumerate(columns)]
+    c.section("Pre-adders and products")
+    terms = []
+    for lane, tap in enumerate(taps):
+        folded = _folded(c, lane, operands[lane], plan.sign, stage)
+        terms += arithmetic.product_terms(c, f"product_{lane}", folded, tap, spec.target)
+    return terms
+
+
+def _from_table(c: Circuit, work: Sequence, name: str, column: list[int], stage: int) -> Number:
+    word: Value = work.table.column(f"{name}_word", column, stage - 1)
+    return c.number(name, Number(word, min(column), max(column), stage - 1))

@@ -1,0 +1,71 @@
+"""Look-ups, built as cheaply as their content allows."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from amaranth import Const, Mux, Shape, Value, signed, unsigned
+
+from chebhw.base.integers import signed_bits
+from chebhw.hdl.circuit import Circuit, Delayed
+
+
+def select(index: Value, options: Sequence[Value | int]) -> Value:
+    """`options[index]`, as a tree of multiplexers without the branches that make no difference."""
+    if all(option is options[0] or (isinstance(option, int) and _same(option, options[0])) for option in options):
+        return Value.cast(options[0])
+    bit = (len(options) - 1).bit_length() - 1
+    return Mux(index[bit], select(index, options[1 << bit :]), select(index, options[: 1 << bit]))
+
+
+def _same(number: int, other: Value | int) -> bool:
+    return isinstance(other, int) and number == other
+
+
+def both(*conditions: Value) -> Value:
+    """The conjunction, leaving out conditions that are constantly true."""
+    varying = [flag for flag in conditions if not (isinstance(flag, Const) and flag.value)]
+    result = varying[0] if varying else Const(1)
+    for flag in varying[1:]:
+        result = result & flag
+    return result
+
+
+def shape_of(values: Sequence[int]) -> Shape:
+    """The narrowest shape that holds `values`."""
+    if min(values) < 0:
+        return signed(signed_bits(*values))
+    return unsigned(max(1, max(values).bit_length()))
+
+
+class Table:
+    """Columns of constants, read by an `index` that travels down the pipeline. Equal columns are shared."""
+
+    def __init__(self, circuit: Circuit, index: Delayed) -> None:
+        self.index = index
+        self._circuit = circuit
+        self._columns: dict[tuple[int, tuple[int, ...]], Value] = {}
+
+    def column(self, name: str, values: Sequence[int], stage: int) -> Value:
+        """`values[index]` at `stage`: a constant, a count, a comparison or, failing those, a ROM."""
+        key = (stage, tuple(values))
+        if key not in self._columns:
+            self._columns[key] = self._build(name, key[1], stage)
+        return self._columns[key]
+
+    def _build(self, name: str, values: tuple[int, ...], stage: int) -> Value:
+        c, shape = self._circuit, shape_of(values)
+        [(usual, times)] = Counter(values).most_common(1)
+        if times == len(values):
+            return Const(usual, shape)
+        if values == tuple(range(len(values))):
+            return self.index[stage]
+        index = self.index[stage - 1]
+        if values == tuple(range(values[0], values[0] - len(values), -1)):
+            return c.register(name, values[0] - index, shape)
+        if len(values) - times > 2:
+            return c.read(name, c.memory(f"{name}_rom", shape, len(values), values), index)
+        result = Const(usual, shape)
+        for row, value in enumerate(values):
+            if value != usual:
+                result = Mux(index == row, value, result)
+        return c.register(name, result, shape)

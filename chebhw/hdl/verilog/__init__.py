@@ -1,0 +1,1 @@
+"""From a core to one readable Verilog-2005 file."""

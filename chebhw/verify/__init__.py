@@ -1,0 +1,1 @@
+"""The bit-true model, the stimuli and the simulators that hold the hardware to it."""

@@ -1,0 +1,86 @@
+"""The whole check of a design's hardware."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from chebhw.designs.design import Design, core_spec
+from chebhw.filters.sources import goal_of
+from chebhw.hdl.core import structure
+from chebhw.verify import impulse
+from chebhw.verify.checks import Check, exactness, measured_timing, timing
+from chebhw.verify.script import Run, Trace
+from chebhw.verify.simulators import SIMULATORS, pick_simulator
+from chebhw.verify.simulators.job import Job
+from chebhw.verify.stimuli import Stimuli
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    """What simulation showed. A figure that could not be measured is None.
+
+    Attributes:
+        simulator: `amaranth`, `icarus` or `verilator`.
+        checks: Each has a `name`, `passed` and a `detail`.
+        impulse_response: The taps as measured from the hardware, at the scale of the ideal ones.
+        impulse_error: Their largest distance from the ideal taps.
+        impulse_error_bound: The most that quantization and output rounding can account for.
+        attenuation_db: The attenuation of the measured taps.
+        latency: Clocks from the first sample to its output.
+        cycles_per_sample: Clocks per input word at full speed.
+    """
+
+    simulator: str
+    checks: tuple[Check, ...]
+    impulse_response: tuple[float, ...] | None = None
+    impulse_error: float | None = None
+    impulse_error_bound: float
+    attenuation_db: float | None = None
+    latency: int | None = None
+    cycles_per_sample: float | None = None
+
+    @property
+    def passed(self) -> bool:
+        """Whether every check passed."""
+        return all(check.passed for check in self.checks)
+
+
+def verify_hardware(
+    design: Design, verilog: bytes, simulator: str, vcd: Path | None = None, stated: tuple[int, float] | None = None
+) -> Verification:
+    """Run the standard stimuli. `stated` is the latency and the clocks per sample on record, if there is one."""
+    spec = core_spec(design)
+    built, runs = structure(spec), Stimuli(spec).runs()
+    simulator = pick_simulator(simulator, spec, runs)
+    traces = SIMULATORS[simulator](Job(spec, design.name, runs, {"core.v": verilog}, vcd=vcd))
+
+    bound = (design.analysis.error_bound_lsb + impulse.output_error_lsb(spec)) / design.scale
+    response, error = _impulse_response(design, runs[0], traces[0])
+    slack = 1e-15 * np.abs(design.ideal).max()  # the rounding of the doubles themselves
+    detail = "the impulse gave too few outputs" if error is None else f"largest error {error:.3g}, bound {bound:.3g}"
+    checks = [Check("impulse against ideal", error is not None and bool(error <= bound + slack), detail)]
+    checks += exactness(spec, runs, traces)
+
+    steady = next((trace for run, trace in zip(runs, traces, strict=False) if run.check == "noise"), Trace())
+    latency, cycles = measured_timing(spec, steady)
+    checks.append(timing((latency, cycles), stated or (built.latency, float(built.cycles_per_sample))))
+    measurable = response is not None and np.any(response)
+    return Verification(
+        simulator=simulator,
+        checks=tuple(checks),
+        impulse_response=response,
+        impulse_error=error,
+        impulse_error_bound=bound,
+        attenuation_db=goal_of(design.source).measure(np.array(response)).attenuation_db if measurable else None,
+        latency=latency,
+        cycles_per_sample=cycles,
+    )
+
+
+def _impulse_response(design: Design, run: Run, trace: Trace) -> tuple[tuple[float, ...] | None, float | None]:
+    """The measured taps, unless this rate leaves some unused, and the largest error of those that it uses."""
+    if len(trace.outputs) < len(run.expected):
+        return None, None
+    taps = impulse.measured_taps(core_spec(design), trace.outputs) / design.scale
+    return None if np.isnan(taps).any() else tuple(taps.tolist()), float(np.nanmax(np.abs(taps - design.ideal)))
