@@ -1,0 +1,226 @@
+"""The functions of the public API. Import them from `chebhw`."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from chebhw.base.arrays import Array, Floats
+from chebhw.base.errors import ChebhwError, InputError, SpecificationError, ToolError
+from chebhw.designs.design import Design, core_spec
+from chebhw.designs.make import make_design, with_hardware
+from chebhw.filters.given import Coefficients
+from chebhw.filters.sources import Source
+from chebhw.formats.design_json import read_record
+from chebhw.hdl.choose import choose
+from chebhw.hdl.component import Core
+from chebhw.plan.options import Hardware
+from chebhw.project import results
+from chebhw.project.evidence import synthesize_folder, verify_folder
+from chebhw.project.folder import open_folder, record_path
+from chebhw.project.generate import write_folder
+from chebhw.project.verilog import verilog_text
+from chebhw.quantize.analysis import Analysis
+from chebhw.quantize.options import Quantization
+from chebhw.synth.synthesis import Flow, Synthesis
+from chebhw.verify import model as bit_true
+from chebhw.verify.checks import fault_in
+from chebhw.verify.simulators import SIMULATORS, pick_simulator
+from chebhw.verify.simulators.job import Job
+from chebhw.verify.stimuli import plain_run
+from chebhw.verify.verification import Verification, verify_hardware
+from chebhw.window.figures import WindowFigures, measure_window
+from chebhw.window.spec import WindowSpec
+
+__all__ = [
+    "Analysis",
+    "ChebhwError",
+    "Coefficients",
+    "Design",
+    "Hardware",
+    "InputError",
+    "Quantization",
+    "SpecificationError",
+    "Synthesis",
+    "ToolError",
+    "Verification",
+    "WindowFigures",
+    "WindowSpec",
+    "chebyshev_window",
+    "check",
+    "component",
+    "design",
+    "generate",
+    "load",
+    "model",
+    "simulate",
+    "synthesize",
+    "verilog",
+    "window_figures",
+]
+
+PathLike = str | os.PathLike[str]
+
+
+def chebyshev_window(
+    taps: int | None = None,
+    attenuation_db: float | None = None,
+    *,
+    main_lobe: float | None = None,
+    periodic: bool = False,
+    monotonic: bool = False,
+) -> Floats:
+    """The Dolph-Chebyshev window, from any two of its length, attenuation in dB and main-lobe edge.
+
+    The largest sample is 1, and `main_lobe` is a fraction of Nyquist. With M = taps - 1 and
+    R = 10**(attenuation_db / 20), the transform is T_M(x0 cos(w / 2)) / R, where x0 = cosh(acosh(R) / M).
+
+    >>> chebyshev_window(5, 60).round(4).tolist()
+    [0.1876, 0.6862, 1.0, 0.6862, 0.1876]
+    """
+    spec = WindowSpec(
+        taps=taps, attenuation_db=attenuation_db, main_lobe=main_lobe, periodic=periodic, monotonic=monotonic
+    )
+    _warn(spec.warnings)
+    return spec.values.copy()
+
+
+def window_figures(window: WindowSpec | ArrayLike) -> WindowFigures:
+    """The figures of merit of a `WindowSpec`, or of any window's samples.
+
+    >>> round(window_figures(np.hamming(31)).sidelobe_db, 1)
+    -41.7
+    """
+    if isinstance(window, WindowSpec):
+        return measure_window(window.values, window.edge)
+    values = np.asarray(window)
+    if values.ndim != 1 or values.dtype.kind not in "iuf" or not 0 < values.sum() < np.inf:
+        raise InputError("a window is a row of finite real numbers with a positive sum")
+    return measure_window(values.astype(float))
+
+
+def design(
+    source: Source | Design | Iterable[float],
+    quantization: Quantization | None = None,
+    hardware: Hardware | None = None,
+    *,
+    name: str | None = None,
+) -> Design:
+    """Find integer taps and analyse them, as `chebhw design` does.
+
+    `source` may also be the taps themselves, or an earlier `Design`, whose taps are kept for other hardware.
+
+    >>> design(WindowSpec(taps=5, attenuation_db=60)).taps.tolist()
+    [6148, 22486, 32767, 22486, 6148]
+    """
+    if isinstance(source, Design):
+        if quantization is not None:
+            raise InputError("an earlier design keeps its taps; to quantize anew, pass its `source`")
+        return with_hardware(source, hardware or source.hardware, source.name if name is None else name)
+    if not isinstance(source, Source):
+        source = Coefficients(tuple(source))
+    result = make_design(
+        source, quantization or Quantization(), hardware or Hardware(), "fir" if name is None else name
+    )
+    _warn(result.warnings)
+    return result
+
+
+def model(design: Design, samples: ArrayLike) -> Array:
+    """What the hardware gives for integer `samples`, bit for bit, computed quickly in numpy.
+
+    Channels are interleaved, or the columns of a 2-D array. The result is int64, or holds Python's own
+    integers if the sums are wider.
+
+    >>> model(design([1, 2, 3]), [1, 0, 0, 10]).tolist()
+    [1, 2, 3, 10]
+    """
+    spec = core_spec(design)
+    return _shaped_like(samples, bit_true.model(spec, bit_true.checked_samples(spec, samples)))
+
+
+def simulate(design: Design, samples: ArrayLike, *, simulator: str = "amaranth") -> Array:
+    """Run `samples` through the hardware itself, in `amaranth`, `icarus` or `verilator`. Shapes are as in `model`.
+
+    >>> simulate(design([1, 2, 3]), [1, 0, 0, 10]).tolist()
+    [1, 2, 3, 10]
+    """
+    spec = core_spec(design)
+    run = plain_run(spec, "samples", bit_true.checked_samples(spec, samples))
+    simulator = pick_simulator(simulator, spec, [run])
+    sources = {} if simulator == "amaranth" else {"core.v": verilog_text(design).encode()}
+    [trace] = SIMULATORS[simulator](Job(spec, design.name, [run], sources))
+    if trace.faults:
+        raise ToolError(f"the simulation went wrong: {fault_in(spec, run, trace)}")
+    return _shaped_like(samples, np.array(trace.outputs, np.int64 if spec.full_bits < 62 else object))
+
+
+def component(design: Design) -> Any:
+    """The hardware as an `amaranth.lib.wiring.Component`, with the streams `i` and `o`.
+
+    A core with channels or a window also has `last`; a reloadable one has the stream `coef`, and `coef_error`.
+
+    >>> component(design([1, 2, 3], hardware=Hardware(input_bits=8))).o.payload.shape()
+    signed(11)
+    """
+    spec = core_spec(design)
+    choose(spec)
+    return Core(spec)
+
+
+def verilog(design: Design) -> str:
+    """The hardware as one self-contained Verilog-2005 file.
+
+    >>> "module fir (" in verilog(design([1, 2, 3]))
+    True
+    """
+    return verilog_text(design)
+
+
+def generate(design: Design, out: PathLike | None = None) -> Path:
+    """Write the design's folder, as `chebhw generate` does, and return it. The default is `rtl_out/NAME`."""
+    folder = Path("rtl_out") / design.name if out is None else Path(out)
+    _warn(write_folder(design, folder, {})[1])
+    return folder
+
+
+def load(path: PathLike) -> Design:
+    """The design in a design.json, or in the folder that holds one."""
+    return read_record(record_path(Path(path))).design
+
+
+def check(design: Design | PathLike, *, simulator: str = "auto", vcd: PathLike | None = None) -> Verification:
+    """Run the checks of `chebhw simulate` on a design, or on the files in a generated folder.
+
+    >>> check(design([1, 2, 3]), simulator="amaranth").passed
+    True
+    """
+    waves = None if vcd is None else Path(vcd)
+    if isinstance(design, Design):
+        return verify_hardware(design, verilog_text(design).encode(), simulator, waves)
+    folder = open_folder(Path(design))
+    result = verify_folder(folder, simulator, waves)
+    results.save(folder, "simulation", result, {})
+    return result
+
+
+def synthesize(
+    folder: PathLike, target: str | None = None, *, route: bool = False, seed: int = 1, yosys: str = "yowasp"
+) -> Synthesis:
+    """Synthesize a generated folder, as `chebhw synth` does. The default target is the design's own."""
+    opened = open_folder(Path(folder))
+    flow = Flow(target=target or opened.record.design.hardware.target, route=route, seed=seed, yosys=yosys)
+    return synthesize_folder(opened, flow)[0]
+
+
+def _shaped_like(samples: ArrayLike, outputs: Array) -> Array:
+    return outputs.reshape(-1, *np.shape(samples)[1:])
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)

@@ -1,0 +1,62 @@
+"""The commands. Each has a module of its name here, with a `run` that is imported only when it is wanted."""
+
+from dataclasses import dataclass
+
+from chebhw.cli import flags
+from chebhw.cli.flags import Group
+
+
+@dataclass(frozen=True)
+class Command:
+    """A command's help and flags. With `takes_folder`, a generated design's folder comes first."""
+
+    name: str
+    summary: str
+    groups: tuple[Group, ...]
+    examples: tuple[str, ...]
+    takes_folder: bool = False
+
+
+_DESIGN = (flags.WINDOW, flags.EARLIER, flags.QUANTIZATION, flags.HARDWARE)
+
+COMMANDS = {
+    command.name: command
+    for command in (
+        Command(
+            "window",
+            "compute a Dolph-Chebyshev window and its figures of merit",
+            (flags.WINDOW, flags.WINDOW_OUTPUT),
+            (
+                "--taps 31 --attenuation 60 --compare hamming --plot window.png",
+                "--attenuation 80 --main-lobe 1k --sample-rate 48k",
+                "--taps 9 --attenuation 60 --steps",
+            ),
+        ),
+        Command(
+            "design",
+            "find the integer taps and analyse their error; no hardware",
+            _DESIGN,
+            ("--taps 31 --attenuation 60 --coeff-bits 12",),
+        ),
+        Command(
+            "generate",
+            "design, then write Verilog and design.json",
+            (*_DESIGN, flags.FOLDER),
+            ("--taps 31 --attenuation 60", "--from rtl_out/fir/design.json --input-bits 12 --name narrow"),
+        ),
+        Command(
+            "simulate",
+            "check a generated design against its ideal taps and its bit-true model",
+            (flags.SIMULATION,),
+            ("rtl_out/fir", "rtl_out/fir --simulator icarus --vcd waves.vcd"),
+            takes_folder=True,
+        ),
+        Command(
+            "synth",
+            "synthesize a generated design with Yosys",
+            (flags.SYNTHESIS,),
+            ("rtl_out/fir --target xilinx7", "rtl_out/fir --target ice40-hx8k --route"),
+            takes_folder=True,
+        ),
+    )
+}

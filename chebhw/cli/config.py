@@ -1,0 +1,97 @@
+"""Reads a configuration file: TOML, with the flags under their own names."""
+
+import re
+import tomllib
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+from chebhw.base import limits
+from chebhw.base.errors import InputError
+from chebhw.base.files import read_bytes
+from chebhw.base.text import decode
+from chebhw.base.words import quoted, suggest
+from chebhw.cli.flags import Flag
+
+_SWITCHES = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+_MOST_LINES = 2000
+
+
+def read_config(path: Path, flags: Mapping[str, Flag], command: str, commands: Collection[str]) -> dict[str, Any]:
+    """The file's flags as a command line would spell them.
+
+    A table named after a command holds flags for that command alone, which win. Other tables are only headings.
+    """
+    data = read_bytes(path, limits.FILE_BYTES)
+    try:
+        content = _parse(decode(data))
+        general: dict[str, Any] = {}
+        own: dict[str, Any] = {}
+        for name, value in content.items():
+            if not isinstance(value, dict):
+                _enter(general, flags, name, value)
+                continue
+            table = general if name.lower() not in commands else own if name.lower() == command else {}
+            for inner_name, inner_value in value.items():
+                _enter(table, flags, inner_name, inner_value)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return general | own
+
+
+def _parse(text: str) -> dict[str, Any]:
+    lines = text.split("\n")
+    if sum(1 for line in lines if line.strip() and not line.lstrip().startswith("#")) > _MOST_LINES:
+        raise InputError(f"this has over {_MOST_LINES:,} settings, so it is no configuration file; check the path")
+    try:
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            return tomllib.loads("\n".join(_as_toml(lines)))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f'{str(error)[:200]}; write each setting as `name = "value"`') from None
+
+
+def _as_toml(lines: list[str]) -> list[str]:
+    """Mend what people type and TOML forbids: a title, `name: value`, spaces in names, and bare values."""
+    mended, first = [], True
+    for line in lines:
+        setting = re.fullmatch(r"\s*(-*[A-Za-z][\w -]{0,40}?)\s*[=:]\s*([^\s#].*)", line)
+        content = line.strip() and not line.lstrip().startswith("#")
+        if setting:
+            name, value = setting.groups()
+            if value[0] not in "\"'[{":
+                value = "'" + re.split(r"\s#", value, maxsplit=1)[0].rstrip(" \t,;") + "'"
+            line = f'"{name}" = {value}'
+        elif first and content and not re.search(r"[=\[]|^\s*\S+\s+[-+\d]\S*\s*$", line):
+            line = ""
+        first = first and not content
+        mended.append(line)
+    return mended
+
+
+def _enter(table: dict[str, Any], flags: Mapping[str, Flag], name: str, value: Any) -> None:
+    key = re.sub(r"[-\s]", "_", name.strip().lstrip("-").lower())
+    if key == "title":
+        return
+    negated = key.startswith("no_") and key[3:] in flags and flags[key[3:]].parse is None
+    key = key[3:] if negated else key
+    if key not in flags:
+        nearest = suggest(key.replace("_", "-"), (flag.name for flag in flags.values()))
+        raise InputError(f"unknown key {quoted(name)}; did you mean {nearest}?")
+    if key in table:
+        raise InputError(f"{flags[key].name} is set twice; keep one")
+    flag = flags[key]
+    if flag.parse is None:
+        if str(value).lower() not in _SWITCHES:
+            raise InputError(f"{flag.name} takes true or false, not {quoted(str(value))}")
+        table[key] = _SWITCHES[str(value).lower()] != negated
+    elif flag.repeats:
+        single = not isinstance(value, list) or all(isinstance(each, int | float) for each in value)
+        table[key] = [_spelled(each) for each in ([value] if single else value)]
+    else:
+        table[key] = _spelled(value)
+
+
+def _spelled(value: Any) -> str:
+    return ":".join(map(str, value)) if isinstance(value, list) else str(value)

@@ -1,0 +1,92 @@
+"""Summaries on standard output; warnings and progress on standard error."""
+
+import shutil
+import sys
+import textwrap
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from chebhw.base import progress
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a command has to say, for programs and for people."""
+
+    json: dict[str, Any]
+    text: str
+    warnings: Sequence[str] = ()
+    passed: bool = True
+
+
+def section(title: str, rows: Sequence[tuple[str, str]]) -> str:
+    """A heading over labelled rows."""
+    width = max(len(label) for label, _ in rows) + 2
+    columns = max(60, shutil.get_terminal_size((120, 24)).columns)
+    lines = [
+        textwrap.fill(
+            text,
+            columns,
+            initial_indent=f"  {label:{width}}",
+            subsequent_indent=" " * (width + 2),
+            break_on_hyphens=False,
+            break_long_words=False,
+        )
+        for label, text in rows
+    ]
+    return "\n".join([title, *lines])
+
+
+def table(rows: Sequence[Sequence[str]]) -> str:
+    """Columns, the first flush left and the others flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  " + "   ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in rows
+    )
+
+
+def complain(kind: str, message: str) -> None:
+    """Print a warning or an error."""
+    with suppress(OSError):
+        print(f"{kind}: {message}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    """Show slow work: on a terminal as one line that updates, otherwise as a line every ten seconds."""
+    stop = threading.Event()
+    thread = threading.Thread(target=_show, args=(stop, sys.stderr.isatty()), daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
+
+
+def _show(stop: threading.Event, terminal: bool) -> None:
+    shown, due = 0, 0.0
+    with suppress(OSError):
+        while not stop.wait(0.2):
+            slow = [task for task in progress.running() if time.monotonic() - task.started > (1 if terminal else 2)]
+            if terminal:
+                line = _line(slow[-1], bar=True)[: shutil.get_terminal_size().columns - 1] if slow else ""
+                print("\r" * bool(shown or line) + line.ljust(shown), end="", file=sys.stderr, flush=True)
+                shown = len(line)
+            elif slow and time.monotonic() > due:
+                print(_line(slow[-1], bar=False), file=sys.stderr, flush=True)
+                due = time.monotonic() + 10
+        if terminal:
+            print("\r" + " " * shown + "\r", end="", file=sys.stderr, flush=True)
+
+
+def _line(task: progress.Task, *, bar: bool) -> str:
+    seconds = f"{time.monotonic() - task.started:.0f} s"
+    if not task.total:
+        return f"{task.label}: {seconds}"
+    share = min(task.done / task.total, 1)
+    return f"[{'#' * round(20 * share):-<20}] " * bar + f"{task.label}: {share:.0%}, {seconds}"

@@ -1,0 +1,116 @@
+"""Every flag, in the groups that commands share. Nothing heavy is imported, so that --help is quick."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from chebhw.cli.values import choice, frequency, integer, number, path
+from chebhw.targets import TARGETS
+
+# The flags that were given, by name with underscores.
+Arguments = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Flag:
+    """`--NAME METAVAR`. Without `parse` it is a switch, which `--no-NAME` turns off."""
+
+    name: str
+    help: str
+    metavar: str = ""
+    parse: Callable[[str], Any] | None = None
+    repeats: bool = False
+    on_by_default: bool = False
+
+    @property
+    def key(self) -> str:
+        """Its name in `Arguments`."""
+        return self.name.replace("-", "_")
+
+
+@dataclass(frozen=True)
+class Group:
+    """Flags under one heading."""
+
+    title: str
+    flags: tuple[Flag, ...]
+
+
+def _group(title: str, *flags: Flag) -> Group:
+    return Group(title, flags)
+
+
+_TARGET = Flag("target", ", ".join(TARGETS), "T", choice)
+
+WINDOW = _group(
+    "a window: any two of the first three",
+    Flag("taps", "the length", "N", integer),
+    Flag("attenuation", "how far down the sidelobes or the stopband lie", "DB", number),
+    Flag("main-lobe", "the one-sided edge of the main lobe", "F", frequency),
+    Flag("periodic", "the periodic window, for an FFT"),
+    Flag("monotonic", "the best window without impulses at its ends"),
+    Flag(
+        "sample-rate",
+        "the input's rate, such as 48k; frequencies are then in hertz, not fractions of Nyquist",
+        "HZ",
+        frequency,
+    ),
+)
+WINDOW_OUTPUT = _group(
+    "what to show",
+    Flag("steps", "the table of Lyons's and Harris's procedure"),
+    Flag("compare", "set hamming, kaiser or blackman beside it; repeatable", "WINDOW", choice, repeats=True),
+    Flag("plot", "draw the window and its response (.png, .svg, .pdf)", "FILE", path),
+)
+EARLIER = _group(
+    "or an earlier design",
+    Flag("from", "its taps and settings, with no new search; hardware flags override", "DIR/design.json", path),
+)
+QUANTIZATION = _group(
+    "quantization",
+    Flag("coeff-bits", "signed word length (16; for a specification, the fewest that meet it)", "B", integer),
+    Flag("scale", "peak: largest tap at the top code; pow2: a power of two; free: the search chooses", "S", choice),
+    Flag("frac-bits", "scale by exactly 2**F", "F", integer),
+    Flag("min-attenuation", "what a window's integer taps must reach", "DB", number),
+    Flag("unity-gain", "a gain of 1, with the output as wide as the input"),
+)
+HARDWARE = _group(
+    "hardware",
+    Flag("name", "the module's name (fir)", "NAME", str),
+    Flag("input-bits", "width of the signed samples (16)", "W", integer),
+    Flag("output-bits", "width of the output (full precision); alone, it rules out overflow", "W", integer),
+    Flag("output-shift", "low bits to drop", "S", integer),
+    Flag("rounding", "floor, half-up, half-away or half-even (half-even)", "MODE", choice),
+    Flag("overflow", "saturate or wrap (saturate)", "MODE", choice),
+    Flag("architecture", "auto, direct, transposed, multiplierless or serial (auto)", "A", choice),
+    _TARGET,
+)
+FOLDER = _group(
+    "output",
+    Flag("out", "the folder to write (rtl_out/NAME)", "DIR", path),
+    Flag("report", "skip report.html", on_by_default=True),
+)
+SIMULATION = _group(
+    "simulation",
+    Flag("simulator", "amaranth, icarus or verilator (auto: the quickest that is installed)", "S", choice),
+    Flag("vcd", "write waveforms", "FILE", path),
+)
+SYNTHESIS = _group(
+    "synthesis",
+    _TARGET,
+    Flag("route", "also place and route, for logic cells and Fmax (iCE40 and ECP5)"),
+    Flag("seed", "nextpnr's first seed (1)", "N", integer),
+    Flag("yosys", "yowasp, which comes with chebhw, or native, the one on your PATH (yowasp)", "WHICH", choice),
+)
+COMMON = _group(
+    "every command",
+    Flag("json", "print one JSON object instead of the summary"),
+    Flag("config", "read flags from a TOML file; the command line wins", "FILE", path),
+)
+
+# Flags that answer the same question: one on the command line displaces the others in a configuration file.
+RIVALS = (
+    ("lowpass", "highpass", "bandpass", "bandstop", "band", "coefficients", "from"),
+    ("clock", "cycles_per_sample"),
+    ("scale", "frac_bits"),
+)

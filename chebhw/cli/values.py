@@ -1,0 +1,55 @@
+"""Turns the text of a flag into its value. Each parser raises ValueError with what it expected."""
+
+import re
+from decimal import Decimal
+from pathlib import Path
+
+_PREFIXES = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9, "g": 9}
+
+
+def integer(text: str) -> int:
+    """A whole number."""
+    if not re.fullmatch(r"\s*[-+]?\d[\d_]{0,30}(\.0*)?\s*", text):
+        raise ValueError("a whole number")
+    return int(text.partition(".")[0].replace("_", ""))
+
+
+def number(text: str) -> float:
+    """A real number, with or without `dB`."""
+    try:
+        return float(text.lower().strip().removesuffix("db"))
+    except ValueError:
+        raise ValueError("a number") from None
+
+
+class Hertz(float):
+    """A frequency that was written with a unit, and so cannot be a fraction of Nyquist."""
+
+
+def frequency(text: str) -> float:
+    """`0.2`, `1e6`, `48k`, `2.5MHz`."""
+    match = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*([kKMGg]?)((?i:hz))?\s*", text)
+    if not match:
+        raise ValueError("a frequency such as 0.2, 48k, 2.5MHz or 1e6 (mega is a capital M)")
+    value = float(Decimal(match[1]).scaleb(_PREFIXES[match[2]]))
+    return Hertz(value) if match[2] or match[3] else value
+
+
+def frequencies(text: str) -> tuple[float, ...]:
+    """Frequencies between colons."""
+    return tuple(frequency(part) for part in text.split(":"))
+
+
+def choice(text: str) -> str:
+    """One of a list of words, which the value's owner checks."""
+    return text.strip().lower().replace("_", "-")
+
+
+def path(text: str) -> Path:
+    """A file or folder."""
+    if not text or "\0" in text:
+        raise ValueError("a path")
+    try:
+        return Path(text).expanduser()
+    except RuntimeError:  # a name that starts with ~ but is nobody's home
+        return Path(text)

@@ -1,0 +1,1 @@
+"""Coefficient files, signal files and design.json."""

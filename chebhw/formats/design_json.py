@@ -1,0 +1,166 @@
+"""design.json: all that it takes to make a design's hardware again.
+
+`settings` and the taps are the design. `hardware` records what was built from them, and `files` what was written.
+A later format must go on reading every earlier one; tests/fixtures holds a file of each kind.
+"""
+
+import json
+import re
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from chebhw.base import limits
+from chebhw.base.errors import InputError
+from chebhw.base.files import read_bytes
+from chebhw.base.text import decode
+from chebhw.base.version import MARK, __version__
+from chebhw.designs.design import Design, core_spec
+from chebhw.filters.sources import SOURCES
+from chebhw.plan.options import Hardware
+from chebhw.quantize.analysis import Analysis
+from chebhw.quantize.options import Quantization
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Record:
+    """A design.json, read. `timing` is its stated latency and clocks per sample; `files` are SHA-256 by name."""
+
+    design: Design
+    timing: tuple[int, float] | None
+    files: dict[str, str]
+
+
+@dataclass
+class _Settings:
+    source: dict[str, Any]
+    quantization: Quantization
+    hardware: Hardware
+
+
+@dataclass
+class _Built:
+    input_bits: int
+    output_bits: int
+    output_shift: int
+    latency: int
+    cycles_per_sample: float
+
+
+@dataclass
+class _File:
+    name: str
+    ideal: list[float]
+    taps: list[int]
+    scale: float
+    coeff_bits: int
+    unity_shift: int | None
+    analysis: Analysis
+    settings: _Settings
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    hardware: _Built | None = None
+    files: dict[str, str] | None = None
+
+
+def as_json(design: Design) -> dict[str, Any]:
+    """The design without its `hardware` and `files`."""
+    source = {key: value for key, value in asdict(design.source).items() if key != "values"}  # those are `ideal`
+    kind = next(name for name, cls in SOURCES.items() if isinstance(design.source, cls))
+    return {
+        "generator": f"{MARK} {__version__}",
+        "format_version": FORMAT_VERSION,
+        "name": design.name,
+        "ideal": design.ideal.tolist(),
+        "taps": design.taps.tolist(),
+        "scale": design.scale,
+        "coeff_bits": design.coeff_bits,
+        "unity_shift": design.unity_shift,
+        "analysis": asdict(design.analysis),
+        "settings": {
+            "source": {"type": kind, **source},
+            "quantization": asdict(design.quantization),
+            "hardware": asdict(design.hardware),
+        },
+        "warnings": list(design.warnings),
+        "notes": list(design.notes),
+    }
+
+
+def dumps(value: object) -> str:
+    """Indented JSON with each list of numbers on one line."""
+    text = json.dumps(value, indent=2, allow_nan=False)
+    return re.sub(r"\[\n[-+.,\deE\s]+\]", lambda match: f"[{' '.join(match[0][1:-1].split())}]", text) + "\n"
+
+
+def read_record(path: Path) -> Record:
+    """Read a design.json, or say what is wrong with it."""
+    data = read_bytes(path, limits.FILE_BYTES)
+    try:
+        return _record(decode(data))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _record(text: str) -> Record:
+    from pydantic import TypeAdapter, ValidationError
+
+    way_out = "restore it, or run `chebhw generate` again"
+    try:
+        content = json.loads(text, parse_constant=_refuse_constant)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"the file is cut short or damaged ({str(error)[:100]}); {way_out}") from None
+    version = content.get("format_version") if isinstance(content, dict) else None
+    if type(version) is not int or version < 1:
+        raise InputError("this is no design.json: it has no format_version; give one that `chebhw generate` wrote")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"format_version {version} is newer than the {FORMAT_VERSION} that chebhw {__version__} reads; upgrade chebhw"
+        )
+    try:
+        file = TypeAdapter(_File).validate_python(content)
+        kind = str(file.settings.source.get("type"))
+        limits.one_of("settings.source.type", kind, SOURCES)
+        source = TypeAdapter(SOURCES[kind]).validate_python({"values": file.ideal, **file.settings.source})
+        return _checked(file, source)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{'.'.join(map(str, first['loc']))}: {first['msg']}; {way_out}") from None
+    except InputError as error:
+        raise InputError(f"{error}; {way_out}") from None
+
+
+def _refuse_constant(word: str) -> float:
+    raise ValueError(f"{word} is not a number")
+
+
+def _checked(file: _File, source: Any) -> Record:
+    limits.whole("the number of taps", len(file.taps), 1, limits.DESIGN_TAPS)
+    limits.whole("the largest tap", max(map(abs, file.taps)), 1, 2 ** (limits.WORD_BITS - 1))
+    limits.positive("the largest ideal tap", max(map(abs, file.ideal), default=0), 1e100)
+    limits.whole("unity_shift", file.unity_shift or 0, 0, 128)
+    if len(file.analysis.tap_errors_lsb) != len(file.taps):
+        raise InputError("the analysis is of another number of taps")
+    design = Design(
+        name=file.name,
+        source=source,
+        quantization=file.settings.quantization,
+        hardware=file.settings.hardware,
+        ideal=np.array(file.ideal),
+        taps=np.array(file.taps, np.int64),
+        scale=file.scale,
+        coeff_bits=file.coeff_bits,
+        unity_shift=file.unity_shift,
+        analysis=file.analysis,
+        warnings=file.warnings,
+        notes=file.notes,
+    )
+    spec, built = core_spec(design), file.hardware
+    formats = (spec.options.input_bits, spec.output_bits, spec.output_shift)
+    if built and (built.input_bits, built.output_bits, built.output_shift) != formats:
+        raise InputError("the widths under `hardware` are not those of its taps and `settings`")
+    return Record(design, (built.latency, built.cycles_per_sample) if built else None, file.files or {})

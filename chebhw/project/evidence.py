@@ -1,0 +1,57 @@
+"""Simulates and synthesizes a design's folder, and keeps the results in it."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from chebhw.base import tools
+from chebhw.base.errors import ToolError
+from chebhw.designs.design import core_spec
+from chebhw.project import results
+from chebhw.project.folder import Folder, digest
+from chebhw.project.verilog import verilog_text
+from chebhw.synth.synthesis import Flow, Synthesis, synthesize_in
+from chebhw.verify.checks import Check
+from chebhw.verify.verification import Verification, verify_hardware
+
+_KEPT = {"synth.ys": "synth.ys", "synth.log": "yosys.log", "synth-out.v": "netlist.v"}
+
+
+def verify_folder(folder: Folder, simulator: str, vcd: Path | None) -> Verification:
+    """Check the folder's Verilog against its design."""
+    design = folder.record.design
+    try:
+        result = verify_hardware(design, folder.verilog, simulator, vcd, folder.record.timing)
+    except ToolError as error:
+        if folder.alteration:
+            raise ToolError(f"{folder.alteration}. As it is, {error}") from None
+        raise
+    complaint = folder.alteration
+    # Amaranth simulates the design, not the file, so its verdict holds only if the file is that design.
+    if not complaint and result.simulator == "amaranth":
+        if digest(verilog_text(design).encode()) != digest(folder.verilog):
+            complaint = (
+                f"{design.name}.v is not what this chebhw makes of design.json; generate it again, "
+                "or check the file itself with --simulator icarus"
+            )
+    intact = Check("file unaltered", not complaint, complaint or f"{design.name}.v has the SHA-256 on record")
+    return replace(result, checks=(intact, *result.checks))
+
+
+def synthesize_folder(folder: Folder, flow: Flow) -> tuple[Synthesis, Path]:
+    """Synthesize the folder's Verilog. Returns the result, and where the logs are."""
+    design, topic = folder.record.design, f"synth-{flow.target}"
+    with tools.workspace() as scratch:
+        try:
+            result = synthesize_in(scratch, core_spec(design), design.name, folder.verilog, flow)
+        except ToolError as error:
+            if not (scratch / "synth.log").exists():
+                raise
+            raise ToolError(f"{error}\nThe logs are in {results.save(folder, topic, None, _logs(scratch))}") from None
+        if folder.alteration:
+            result = replace(result, problems=(folder.alteration, *result.problems))
+        return result, results.save(folder, topic, result, _logs(scratch))
+
+
+def _logs(scratch: Path) -> dict[str, bytes]:
+    names = {**_KEPT, **{log.name: "nextpnr.log" for log in scratch.glob("*nextpnr*.log")}}
+    return {kept: (scratch / name).read_bytes() for name, kept in names.items() if (scratch / name).exists()}

@@ -1,0 +1,62 @@
+"""Opening a generated design's folder."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from chebhw.base.errors import InputError
+from chebhw.base.files import read_bytes
+from chebhw.formats.design_json import Record, read_record
+
+RECORD = "design.json"
+REPORT = "report.html"
+RESULTS = "results"
+
+
+def digest(content: bytes) -> str:
+    """SHA-256, blind to line ends, which version control may change."""
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()
+
+
+def record_path(path: Path) -> Path:
+    """The design.json that `path`, a folder or the file itself, stands for."""
+    if path.is_file() and path.suffix.lower() != ".v":
+        return path
+    folder = path.parent if path.is_file() else path
+    if not (folder / RECORD).is_file():
+        raise InputError(f"there is no {folder / RECORD}; give the folder that `chebhw generate` wrote")
+    return folder / RECORD
+
+
+@dataclass(frozen=True)
+class Folder:
+    """A generated design as it is on the disk now. Results are kept under its `fingerprint`."""
+
+    path: Path
+    record: Record
+    verilog: bytes
+    fingerprint: str
+
+    @property
+    def alteration(self) -> str | None:
+        """A complaint, if the Verilog is not the file that was generated."""
+        file = f"{self.record.design.name}.v"
+        if self.record.files.get(file) == digest(self.verilog):
+            return None
+        return f"{file} was altered after it was generated; `chebhw generate --from {RECORD}` restores it"
+
+
+def fingerprint(record: bytes, verilog: bytes) -> str:
+    """What tells one state of a folder from any other."""
+    return digest(record + verilog)
+
+
+def open_folder(path: Path) -> Folder:
+    """Read the design and its Verilog."""
+    file = record_path(path)
+    record = read_record(file)
+    source = file.parent / f"{record.design.name}.v"
+    if not source.is_file():
+        raise InputError(f"{source} is missing; `chebhw generate --from {file} --out {file.parent}` writes it")
+    verilog = read_bytes(source, 2**29)
+    return Folder(file.parent, record, verilog, fingerprint(file.read_bytes(), verilog))

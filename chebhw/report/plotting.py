@@ -1,0 +1,83 @@
+"""What every plot shares. Nothing here touches pyplot's state, so notebooks are left as they were."""
+
+import io
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from chebhw.base.arrays import Array, Floats
+from chebhw.base.errors import InputError
+from chebhw.spectrum import Spectrum
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FINAL, IDEAL, ROUNDED, MASK = "#0b62a4", "#8a8f98", "#e08a00", "#c62828"
+_KINDS = ("png", "svg", "pdf", "jpg", "jpeg")
+
+
+def new_figure(rows: int = 1, width: float = 7.5, height: float = 3.4) -> tuple["Figure", Any]:
+    """A figure and its column of axes."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(width, height * rows), layout="constrained")
+    axes = figure.subplots(rows, squeeze=False)[:, 0]
+    for each in axes:
+        each.grid(alpha=0.25)
+        each.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def legend(axes: Any) -> None:
+    """A legend above the plot, where it hides nothing."""
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False, borderaxespad=0, columnspacing=1)
+
+
+def frequency_axis(axes: Any, sample_rate: float | None) -> float:
+    """Label the x axis, and return what turns a fraction of Nyquist into its unit."""
+    if not sample_rate:
+        axes.set_xlabel("Frequency (fraction of Nyquist)")
+        return 1.0
+    size, unit = next(
+        pair for pair in ((1e6, "MHz"), (1e3, "kHz"), (1, "Hz")) if sample_rate >= 2 * pair[0] or pair[0] == 1
+    )
+    axes.set_xlabel(f"Frequency ({unit})")
+    return sample_rate / 2 / size
+
+
+def envelope(x: Array, y: Array, points: int = 1200) -> tuple[Array, Array]:
+    """At most about twice `points` of a curve, keeping its peaks and dips."""
+    size = len(y) // points
+    if size < 3:
+        return x, y
+    groups = np.pad(y, (0, -len(y) % size), mode="edge").reshape(-1, size)
+    base = np.arange(len(groups)) * size
+    keep = np.unique(np.minimum(np.concatenate([base + groups.argmin(1), base + groups.argmax(1)]), len(y) - 1))
+    return x[keep], y[keep]
+
+
+def response_db(values: Floats, gain: float, low: float = 0, high: float = 1) -> tuple[Array, Array]:
+    """The response from `low` to `high`, in dB relative to `gain`."""
+    spectrum = Spectrum(np.pad(values, (0, max(0, 256 - len(values)))))
+    index = np.arange(int(low / spectrum.step), min(int(high / spectrum.step) + 2, len(spectrum.magnitude)))
+    return envelope(index * spectrum.step, 20 * np.log10(np.maximum(spectrum.magnitude[index] / gain, 1e-20)))
+
+
+def image_kind(path: Path) -> str:
+    """The picture format that a file name asks for."""
+    kind = path.suffix.lower()[1:]
+    if kind not in _KINDS:
+        raise InputError(f"--plot {path}: end the name in one of .{', .'.join(_KINDS)}")
+    return kind
+
+
+def image(figure: "Figure", kind: str) -> bytes:
+    """The figure as a file's content, the same bytes every time."""
+    import matplotlib
+
+    undated = {"svg": {"Date": None, "Creator": None, "Type": None, "Format": None}, "pdf": {"CreationDate": None}}
+    buffer = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "chebhw"}):
+        figure.savefig(buffer, format=kind, dpi=130, metadata=undated.get(kind))
+    return buffer.getvalue()

@@ -1,0 +1,105 @@
+"""Runs nextpnr under a watchdog, and reads cells and Fmax from its log."""
+
+import json
+import re
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from chebhw.base import progress
+from chebhw.base.errors import ToolError
+from chebhw.targets.target import Router
+
+SEEDS_TO_TRY = 6
+STALL_SECONDS = 30.0
+
+_USE = re.compile(r"^Info:\s+(\w+):\s+(\d+)/\s*(\d+)\s+\d+%", re.MULTILINE)
+_FMAX = re.compile(r"Max frequency for clock\s+'[^']*': ([\d.]+) MHz")
+_ARCS_LEFT = re.compile(r"^Info:\s+\d+ \|[\d\s]+\|[\d\s]+\|\s+(\d+)\|", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Routed:
+    """`misfit` says what the device has too little of. `seed` is the one that finished."""
+
+    logic_cells: int | None
+    fmax_mhz: float | None = None
+    seed: int | None = None
+    misfit: str | None = None
+
+
+class RouterLoopError(Exception):
+    """The router has stopped making progress."""
+
+
+class Watchdog:
+    """Raises once the router has gone `STALL_SECONDS` without getting closer to done."""
+
+    def __init__(self, log: Path) -> None:
+        self._log = log
+        self._fewest: int | None = None
+        self._since = 0.0
+
+    def __call__(self) -> None:
+        text = self._log.read_text(encoding="utf-8", errors="replace")
+        fewest = min(map(int, _ARCS_LEFT.findall(text)), default=None)
+        if fewest != self._fewest:
+            self._fewest, self._since = fewest, time.monotonic()
+        elif fewest and time.monotonic() - self._since > STALL_SECONDS:
+            raise RouterLoopError
+
+
+def place_and_route(router: Router, netlist: dict[str, Any], name: str, folder: Path, seed: int) -> Routed:
+    """Route with `seed`, and with the following ones if the router loops."""
+    _fit_to_pins(netlist["modules"][name], router.pins)
+    (folder / "route.json").write_text(json.dumps(netlist), encoding="utf-8")
+    log = folder / f"{router.tool.name}.log"
+    for attempt in range(seed, seed + SEEDS_TO_TRY):
+        arguments = [*router.arguments, "--json", "route.json", "--seed", str(attempt), "--timing-allow-fail"]
+        try:
+            with progress.task(f"Placing and routing, seed {attempt}"):
+                text = router.tool.run(arguments, folder, Watchdog(log))
+        except RouterLoopError:
+            continue
+        except ToolError:
+            text = log.read_text(encoding="utf-8", errors="replace") if log.exists() else ""
+            if misfit := _misfit(text):
+                return Routed(_use(text).get(router.logic_cell, (None,))[0], misfit=misfit)
+            raise
+        if router.logic_cell not in _use(text) or not _FMAX.search(text):
+            raise ToolError(f"{router.tool.name} reported no cell count or no Fmax; see its log")
+        return Routed(_use(text)[router.logic_cell][0], float(_FMAX.findall(text)[-1]), attempt)
+    raise ToolError(f"the router looped on seeds {seed} to {attempt}; try others with --seed {attempt + 1}")
+
+
+def _use(log: str) -> dict[str, tuple[int, int]]:
+    return {kind: (int(used), int(available)) for kind, used, available in _USE.findall(log)}
+
+
+def _misfit(log: str) -> str | None:
+    use = _use(log)
+    over = [f"{used:,} {kind} of {available:,}" for kind, (used, available) in use.items() if used > available]
+    if not over and re.search(r"Unable to (find|place)|[Ff]ailed to (place|expand)", log):
+        over = [
+            f"{used:,} {kind} of {has:,}, too dense to place" for kind, (used, has) in use.items() if used > 0.8 * has
+        ]
+    return "it needs " + " and ".join(over) if over else None
+
+
+def _fit_to_pins(module: dict[str, Any], pins: int) -> None:
+    """If the ports outnumber the pins, let data inputs share eight pins and leave most data outputs unbonded.
+
+    This harness has no cells. nextpnr removes no logic, so the whole core is placed, routed and timed.
+    """
+    ports = module["ports"].values()
+    if sum(len(port["bits"]) for port in ports) <= pins:
+        return
+    shared: dict[int, int] = {}
+    for port in ports:
+        if port["direction"] == "input":
+            shared |= {bit: port["bits"][index % 8] for index, bit in enumerate(port["bits"])}
+        port["bits"] = port["bits"][:8]
+    for cell in module["cells"].values():
+        cell["connections"] = {pin: [shared.get(bit, bit) for bit in bits] for pin, bits in cell["connections"].items()}
+    module["netnames"] = {name: net for name, net in module["netnames"].items() if name not in module["ports"]}

@@ -1,0 +1,99 @@
+"""Synthesis from end to end: Yosys, then on request nextpnr."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from chebhw.base import limits
+from chebhw.base.errors import InputError
+from chebhw.plan.core import CoreSpec
+from chebhw.synth.nextpnr import place_and_route
+from chebhw.synth.yosys import YOSYS, run_yosys
+from chebhw.targets import TARGETS
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flow:
+    """What to run. `yosys` is `yowasp` or `native`; `seed` is nextpnr's first."""
+
+    target: str
+    route: bool = False
+    yosys: str = "yowasp"
+    seed: int = 1
+    check_netlist: bool = True
+
+    def __post_init__(self) -> None:
+        limits.one_of("--target", self.target, TARGETS)
+        limits.one_of("--yosys", self.yosys, YOSYS)
+        limits.whole("--seed", self.seed, 1, 2**30)
+        if self.route and not TARGETS[self.target].router:
+            routable = ", ".join(name for name, target in TARGETS.items() if target.router)
+            raise InputError(f"--route works for {routable}, not for {self.target}; drop it, or change --target")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Synthesis:
+    """What the tools made of a design. A figure that was not measured is None.
+
+    Attributes:
+        target: The FPGA.
+        tool: The version of Yosys.
+        luts: Look-up tables, with those that serve as adders, shift registers or small RAMs.
+        flip_flops: Flip-flops outside DSP blocks and RAMs.
+        dsps: DSP blocks.
+        rams: Block RAMs.
+        cells: Every cell, by type.
+        netlist_verified: Whether the netlist, simulated, equals the model.
+        netlist_check: What that simulation showed, or why there was none.
+        logic_cells: nextpnr's count.
+        fmax_mhz: nextpnr's clock rate, from register to register.
+        seed: The seed that routed.
+        fits: Whether the design fits the device.
+        problems: Whatever keeps this from passing.
+    """
+
+    target: str
+    tool: str
+    luts: int
+    flip_flops: int
+    dsps: int
+    rams: int
+    cells: dict[str, int]
+    netlist_verified: bool | None = None
+    netlist_check: str = "not checked: that was not asked for"
+    logic_cells: int | None = None
+    fmax_mhz: float | None = None
+    seed: int | None = None
+    fits: bool | None = None
+    problems: tuple[str, ...] = ()
+
+    @property
+    def passed(self) -> bool:
+        """Whether nothing went wrong."""
+        return not self.problems
+
+
+def synthesize_in(folder: Path, spec: CoreSpec, name: str, verilog: bytes, flow: Flow) -> Synthesis:
+    """Run `flow` in the scratch `folder`."""
+    target = TARGETS[flow.target]
+    router = target.router if flow.route else None
+    if router:
+        router.tool.command()  # if it is missing, say so before the wait
+    netlist = run_yosys(flow.yosys, target, name, verilog, folder)
+    result = Synthesis(
+        target=target.name,
+        tool=" ".join(netlist.json["creator"].split()[:2]),
+        luts=netlist.count(target.cells["luts"]),
+        flip_flops=netlist.count(target.cells["flip_flops"]),
+        dsps=netlist.count(target.cells["dsps"]),
+        rams=netlist.count(target.cells["rams"]),
+        cells=netlist.cells,
+    )
+    if router:
+        routed = place_and_route(router, netlist.json, name, folder, flow.seed)
+        problems = result.problems
+        if routed.misfit:
+            advice = "try fewer bits, --max-dsps, --architecture multiplierless or serial, or a larger device"
+            problems += (f"the design does not fit the {target.name}: {routed.misfit}; {advice}",)
+        result = replace(result, logic_cells=routed.logic_cells, fmax_mhz=routed.fmax_mhz, seed=routed.seed)
+        result = replace(result, fits=routed.misfit is None, problems=problems)
+    return result

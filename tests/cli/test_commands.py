@@ -1,0 +1,108 @@
+import shlex
+import sys
+from pathlib import Path
+
+import pytest
+
+import chebhw
+from chebhw.cli.commands import COMMANDS
+from tests.support import ROOT, shell
+
+
+def test_window(cli):
+    result = cli("window --taps 31 --attenuation 60 --compare hamming --compare kaiser --plot w.png --json").json
+    assert len(result["values"]) == 31
+    assert result["main_lobe"] == pytest.approx(0.159598, abs=1e-6)
+    assert result["compare"]["hamming"]["sidelobe_db"] == pytest.approx(-41.7, abs=0.05)
+    assert result["compare"]["kaiser"]["sidelobe_db"] == pytest.approx(-60, abs=2)
+    assert Path("w.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_steps_table(cli):
+    assert "229.6323   1.0000" in cli("window --taps 9 --attenuation 60 --steps").out
+
+
+def test_end_impulses_get_a_warning(cli):
+    warning = cli("window --taps 4096 --attenuation 60").err
+    assert "echo" in warning
+    assert "--monotonic" in warning
+
+
+@pytest.mark.parametrize("command", ["window", "design", "generate --no-report"])
+@pytest.mark.parametrize("points", [1, 2])
+def test_the_shortest_windows(cli, command, points):
+    result = cli(f"{command} --taps {points} --attenuation 60 --json").json
+    assert result.get("values", result.get("ideal")) == [1.0] * points
+
+
+@pytest.mark.parametrize(
+    ("flags", "named"),
+    [
+        ("--taps 0 --attenuation 60", "--taps"),
+        ("--taps -3 --attenuation 60", "--taps"),
+        ("--taps 3.5 --attenuation 60", "--taps"),
+        ("--taps 31 --attenuation nan", "--attenuation"),
+        ("--taps 31 --attenuation -inf", "--attenuation"),
+        ("--taps 31 --attenuation 0", "--attenuation"),
+        ("--taps 31", "two of"),
+        ("--taps 31 --attenuation 60 --main-lobe 0.1", "two of"),
+        ("--taps 31 --main-lobe 1", "--main-lobe"),
+        ("--taps 31 --main-lobe 1k", "--sample-rate"),
+        ("--taps 3001 --main-lobe 0.5", "300 dB"),
+        ("--taps 31 --attenuation 60 --sample-rate 0", "--sample-rate"),
+        ("--taps 31 --attenuation 60 --scale peak --frac-bits 8", "--frac-bits"),
+        ("--taps 31 --attenuation 60 --unity-gain --output-shift 3", "--output-shift"),
+        ("--taps 31 --attenuation 60 --output-shift 99", "--output-shift"),
+        ("--taps 31 --attenuation 60 --rounding up", "half-even"),
+        ("--taps 31 --attenuation 60 --architecture fast", "--architecture"),
+        ("--taps 31 --atenuation 60", "did you mean --attenuation"),
+    ],
+)
+def test_bad_input_is_refused_by_name_and_nothing_is_written(cli, tmp_path, flags, named):
+    result = cli(f"generate {flags} --json", status=2)
+    assert named in result.err
+    assert named in result.json["error"]
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_from_and_the_command_in_the_header_both_remake_the_same_bytes(cli):
+    cli("generate --taps 12 --main-lobe 9k --sample-rate 48k --unity-gain --input-bits 10 --name lp --no-report")
+    first = Path("rtl_out/lp/lp.v").read_text()
+    cli("generate --from rtl_out/lp/design.json --out again --no-report")
+    cli(
+        "",
+        *shlex.split(first.partition("To make it again: chebhw")[2].partition("\n")[0]),
+        "--out",
+        "third",
+        "--no-report",
+    )
+    assert first == Path("again/lp.v").read_text() == Path("third/lp.v").read_text()
+    assert str(Path.cwd()) not in first + Path("again/design.json").read_text()
+
+
+def test_from_takes_new_hardware_but_no_new_taps(cli):
+    taps = cli("generate --taps 7 --attenuation 40 --no-report --json").json["taps"]
+    again = cli("generate --from rtl_out/fir --input-bits 9 --no-report --json").json
+    assert (again["taps"], again["hardware"]["input_bits"]) == (taps, 9)
+    assert "--coeff-bits" in cli("generate --from rtl_out/fir --coeff-bits 8", status=2).err
+
+
+def test_the_command_line_wins_over_the_configuration(cli):
+    Path("fir.toml").write_text("taps = 9\nattenuation = 60\ncoeff-bits = 10\nunity_gain = true\nroute = true\n")
+    result = cli("design --config fir.toml --taps 11 --no-unity-gain --json").json
+    assert (len(result["taps"]), max(result["taps"])) == (11, 511)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_has_examples(cli, command):
+    assert f"examples:\n  chebhw {command}" in cli(f"{command} --help").out
+
+
+def test_python_m_is_the_same_program(tmp_path):
+    assert shell(sys.executable, "-m", "chebhw", "--version", cwd=tmp_path).stdout == f"chebhw {chebhw.__version__}\n"
+
+
+def test_the_example_in_rtl_out_is_current(cli):
+    made = cli("generate --taps 31 --attenuation 60 --no-report --json").json
+    assert Path("rtl_out/fir/fir.v").read_text() == (ROOT / "rtl_out/fir/fir.v").read_text()
+    assert chebhw.load(ROOT / "rtl_out/fir").taps.tolist() == made["taps"]
