@@ -15,6 +15,7 @@ from chebhw.designs.design import Design, core_spec
 from chebhw.designs.make import make_design, with_hardware
 from chebhw.filters.given import Coefficients
 from chebhw.filters.sources import Source
+from chebhw.filters.spec import FilterSpec, WeightedBands
 from chebhw.formats.design_json import read_record
 from chebhw.hdl.choose import choose
 from chebhw.hdl.component import Core
@@ -41,6 +42,7 @@ __all__ = [
     "ChebhwError",
     "Coefficients",
     "Design",
+    "FilterSpec",
     "Hardware",
     "InputError",
     "Quantization",
@@ -48,6 +50,7 @@ __all__ = [
     "Synthesis",
     "ToolError",
     "Verification",
+    "WeightedBands",
     "WindowFigures",
     "WindowSpec",
     "chebyshev_window",

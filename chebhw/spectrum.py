@@ -43,6 +43,11 @@ class Spectrum:
         centre = round(frequency / self.step)
         return float(self._around(np.array([centre]), np.array([frequency / self.step - centre]))[0, 0])
 
+    def sampled(self, low: float, high: float) -> Floats:
+        """The magnitudes at both edges of a band and at the grid points between them."""
+        inside = self.magnitude[math.ceil(low / self.step) : math.floor(high / self.step) + 1]
+        return np.append(inside, [self.at(edge) for edge in (low, high) if 0 < edge < 1])
+
     def highest(self, low: float = 0.0, high: float = 1.0) -> float:
         """The largest magnitude from `low` to `high`, edges included."""
         return self._extreme(low, high, 1)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from chebhw.cli.values import choice, frequency, integer, number, path
+from chebhw.cli.values import choice, frequencies, frequency, integer, number, path
 from chebhw.targets import TARGETS
 
 # The flags that were given, by name with underscores.
@@ -62,6 +62,17 @@ WINDOW_OUTPUT = _group(
     Flag("compare", "set hamming, kaiser or blackman beside it; repeatable", "WINDOW", choice, repeats=True),
     Flag("plot", "draw the window and its response (.png, .svg, .pdf)", "FILE", path),
 )
+FILTER = _group(
+    "or a filter: its edges with --attenuation, or bands with --taps",
+    Flag("lowpass", "", "PASS:STOP", frequencies),
+    Flag("highpass", "", "STOP:PASS", frequencies),
+    Flag("bandpass", "", "STOP:PASS:PASS:STOP", frequencies),
+    Flag("bandstop", "", "PASS:STOP:STOP:PASS", frequencies),
+    Flag("ripple", "passband ripple, peak to peak (0.1)", "DB", number),
+    Flag("half-band", "make every other tap zero"),
+    Flag("method", "window or equiripple (window)", "M", choice),
+    Flag("band", "one weighted band of an equiripple filter; repeatable", "LOW:HIGH:GAIN:WEIGHT", frequencies, True),
+)
 EARLIER = _group(
     "or an earlier design",
     Flag("from", "its taps and settings, with no new search; hardware flags override", "DIR/design.json", path),
@@ -71,6 +82,8 @@ QUANTIZATION = _group(
     Flag("coeff-bits", "signed word length (16; for a specification, the fewest that meet it)", "B", integer),
     Flag("scale", "peak: largest tap at the top code; pow2: a power of two; free: the search chooses", "S", choice),
     Flag("frac-bits", "scale by exactly 2**F", "F", integer),
+    Flag("optimize", "none: round; response: the best response; area: the least hardware", "GOAL", choice),
+    Flag("effort", "multiplies the searches' work (1)", "X", number),
     Flag("min-attenuation", "what a window's integer taps must reach", "DB", number),
     Flag("unity-gain", "a gain of 1, with the output as wide as the input"),
 )

@@ -1,11 +1,10 @@
 """From flags to a design."""
 
-from dataclasses import fields, replace
-from typing import Any
+from dataclasses import replace
 
 from chebhw.cli import flags
 from chebhw.cli.flags import Arguments
-from chebhw.cli.sources import refuse_any, source_from
+from chebhw.cli.sources import options_in, refuse_any, source_from
 from chebhw.designs.design import Design
 from chebhw.designs.make import make_design, with_hardware
 from chebhw.formats.design_json import read_record
@@ -14,16 +13,10 @@ from chebhw.project.folder import record_path
 from chebhw.quantize.options import Quantization
 
 
-def options_in(arguments: Arguments, cls: Any) -> dict[str, Any]:
-    """The flags that are fields of the dataclass `cls`. A field may add its unit to the flag's name."""
-    keys = {field.name: field.name.removesuffix("_db") for field in fields(cls)}
-    return {name: arguments[key] for name, key in keys.items() if key in arguments}
-
-
 def design_from(arguments: Arguments) -> Design:
     """A new design, or with `--from` an earlier one."""
     if "from" in arguments:
-        fixed = [flag.key for group in (flags.WINDOW, flags.QUANTIZATION) for flag in group.flags]
+        fixed = [flag.key for group in (flags.WINDOW, flags.FILTER, flags.QUANTIZATION) for flag in group.flags]
         refuse_any(arguments, fixed, "--from, which keeps the earlier taps")
         earlier = read_record(record_path(arguments["from"])).design
         hardware = replace(earlier.hardware, **options_in(arguments, Hardware))

@@ -1,12 +1,21 @@
 """From flags to the source of the taps."""
 
 from collections.abc import Iterable
+from dataclasses import fields
+from typing import Any
 
 from chebhw.base.errors import InputError
 from chebhw.cli.flags import Arguments
 from chebhw.cli.values import Hertz
 from chebhw.filters.sources import Source
+from chebhw.filters.spec import KINDS, FilterSpec, WeightedBands
 from chebhw.window.spec import WindowSpec
+
+
+def options_in(arguments: Arguments, cls: Any) -> dict[str, Any]:
+    """The flags that are fields of the dataclass `cls`. A field may add its unit to the flag's name."""
+    keys = {field.name: field.name.removesuffix("_db") for field in fields(cls)}
+    return {name: arguments[key] for name, key in keys.items() if key in arguments}
 
 
 def refuse_any(arguments: Arguments, keys: Iterable[str], beside: str) -> None:
@@ -39,4 +48,32 @@ def window_from(arguments: Arguments) -> WindowSpec:
 
 def source_from(arguments: Arguments) -> Source:
     """The one source that the flags name."""
-    return window_from(arguments)
+    named = [key for key in (*KINDS, "band") if key in arguments]
+    if not named:
+        if not arguments.keys() & {"taps", "attenuation", "main_lobe"}:
+            raise InputError(
+                "say where the taps come from: a window (--taps 31 --attenuation 60), a specification "
+                "(--lowpass 0.2:0.3 --attenuation 60), --band, --coefficients FILE or --from design.json"
+            )
+        refuse_any(arguments, ["ripple", "half_band", "method"], "a window; it needs edges such as --lowpass")
+        return window_from(arguments)
+    key, *rivals = named
+    refuse_any(arguments, [*rivals, "main_lobe", "periodic", "monotonic"], f"--{key}")
+    return _bands_from(arguments) if key == "band" else _spec_from(arguments, key)
+
+
+def _spec_from(arguments: Arguments, kind: str) -> FilterSpec:
+    if "attenuation" not in arguments:
+        raise InputError(f"--{kind} needs --attenuation, the stopband's depth in dB")
+    rate = _filter_rate(arguments, *arguments[kind])
+    return FilterSpec(kind, arguments[kind], **{**options_in(arguments, FilterSpec), "sample_rate": rate})
+
+
+def _bands_from(arguments: Arguments) -> WeightedBands:
+    refuse_any(arguments, ["attenuation", "ripple", "half_band"], "--band, whose weights set the errors")
+    if arguments.get("method", "equiripple") != "equiripple":
+        raise InputError("--band designs an equiripple filter; drop --method")
+    if "taps" not in arguments:
+        raise InputError("--band needs --taps, the filter's length")
+    rate = _filter_rate(arguments, *(edge for band in arguments["band"] for edge in band))
+    return WeightedBands(tuple(arguments["band"]), arguments["taps"], rate)

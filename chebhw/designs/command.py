@@ -22,6 +22,12 @@ def remake_command(design: Design) -> str:
 
 
 def _words(design: Design, name: str, value: object) -> list[str]:
+    if name == "kind":
+        return [f"--{value}"]
+    if name == "edges" and isinstance(value, tuple):
+        return [":".join(map(_text, value))]
+    if name == "bands" and isinstance(value, tuple):
+        return [word for band in value for word in ("--band", ":".join(map(_text, band)))]
     flag = "--" + _FLAGS.get(name, name.replace("_", "-"))
     if name == "sample_rate" and isinstance(value, float):
         value /= design.hardware.interpolate

@@ -6,14 +6,17 @@ from dataclasses import replace
 from chebhw.base.errors import InputError, SpecificationError
 from chebhw.base.names import check_name
 from chebhw.designs.design import Design, core_spec
+from chebhw.designs.fewest import Fewest
 from chebhw.designs.integers import as_they_are, unity_shift_of
-from chebhw.designs.problem import problem_for
+from chebhw.designs.problem import optimization, problem_for
 from chebhw.filters.given import Coefficients
 from chebhw.filters.sources import Source, ideal_of, requested_attenuation
+from chebhw.filters.spec import FilterSpec
 from chebhw.plan.options import Hardware
 from chebhw.quantize.analysis import CLOSE_ENOUGH_DB, Analysis, analyse, bits_for, sweep
 from chebhw.quantize.options import Quantization
-from chebhw.quantize.rounding import Problem, rounded
+from chebhw.quantize.rounding import Problem, Quantized
+from chebhw.quantize.search import Search, best_rounding
 from chebhw.spectrum import decibels
 from chebhw.window.spec import WindowSpec
 
@@ -31,8 +34,7 @@ def make_design(source: Source, options: Quantization, hardware: Hardware, name:
         if options.unity_gain:
             unity_shift, warnings = unity_shift_of(problem.ideal, hardware.interpolate)
     else:
-        problem = problem_for(source, ideal_of(source), options, hardware)
-        result = rounded(problem)
+        problem, result = _quantize(source, options, hardware)
         analysis = replace(analyse(problem, result), sweep=sweep(problem))
         if options.unity_gain:
             unity_shift = round(math.log2(result.scale / problem.unit))
@@ -54,6 +56,15 @@ def make_design(source: Source, options: Quantization, hardware: Hardware, name:
         notes=problem.ideal.notes,
     )
     return with_hardware(design, hardware, name)
+
+
+def _quantize(source: Source, options: Quantization, hardware: Hardware) -> tuple[Problem, Quantized]:
+    if isinstance(source, FilterSpec):
+        return Fewest(source, options, hardware).solve()
+    problem = problem_for(source, ideal_of(source), options, hardware)
+    if optimization(source, options) == "none":
+        return problem, best_rounding(problem)
+    return problem, Search(problem).best(problem, options.effort)
 
 
 def with_hardware(design: Design, hardware: Hardware, name: str) -> Design:

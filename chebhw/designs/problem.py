@@ -32,7 +32,7 @@ def problem_for(source: Source, ideal: Ideal, options: Quantization, hardware: H
     problem = replace(problem, dc_gain=wanted if ideal.passes_dc else None)
     if isinstance(source, Coefficients):  # their ideal stays as it was read
         return replace(problem, unit=wanted / gain)
-    if ideal.half_band:  # scaling by the sum would take the centre tap off its exact half
-        gain = 1.0
+    if ideal.passes_dc:  # with its gain of 1 at DC, not mid-ripple, a half-band's centre is no longer a half
+        ideal = replace(ideal, exact_centre=False)
     goal = ideal.goal.scaled(wanted / gain)
     return replace(problem, ideal=replace(ideal, values=values * (wanted / gain), goal=goal))

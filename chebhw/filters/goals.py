@@ -62,7 +62,18 @@ class Mask(Goal):
     """A filter specification. The error is the worst deviation over the one allowed, so 1 just meets it."""
 
     def measure(self, values: Floats) -> Reached:
-        least, most, leak = extremes(Spectrum(values), self.bands)
+        return self._reached(*extremes(Spectrum(values), self.bands))
+
+    def estimate(self, values: Floats) -> float:
+        """The error on a grid and at the edges: a little low, but quick enough to search with."""
+        spectrum = Spectrum(values)
+        levels = {
+            gain: np.concatenate([spectrum.sampled(b.low, b.high) for b in self.bands if bool(b.gain) == gain])
+            for gain in (False, True)
+        }
+        return self._reached(levels[True].min(), levels[True].max(), levels[False].max()).error
+
+    def _reached(self, least: float, most: float, leak: float) -> Reached:
         middle = max((most + least) / 2, 1e-300)
         error = max(band.weight * ((most - middle) if band.gain else leak) / middle for band in self.bands)
         return Reached(error, -decibels(leak / middle), decibels(most / max(least, 1e-300)))
@@ -110,3 +121,10 @@ def extremes(spectrum: Spectrum, bands: tuple[Band, ...]) -> tuple[float, float,
         max(spectrum.highest(*edges) for edges in passbands),
         max((spectrum.highest(band.low, band.high) for band in bands if not band.gain), default=0.0),
     )
+
+
+def overshoot_db(taps: Floats, bands: tuple[Band, ...]) -> float | None:
+    """How far the response between the bands rises above all that is within them, if by more than 0.1 dB."""
+    spectrum = Spectrum(taps)
+    excess = decibels(spectrum.highest() / max(1e-300, *(spectrum.highest(band.low, band.high) for band in bands)))
+    return excess if excess > 0.1 else None

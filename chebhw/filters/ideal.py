@@ -13,7 +13,7 @@ class Ideal:
     Attributes:
         gain: The nominal passband gain, where the request names one.
         passes_dc: A window or a low-pass, whose gain is its sum.
-        half_band: The centre tap is half the gain and every other tap from there on is zero.
+        exact_centre: The centre tap must stay exactly half the scale, as a half-band's does.
         monotonic: The taps fall from their centre, and must still do so as integers.
     """
 
@@ -21,7 +21,7 @@ class Ideal:
     goal: Goal
     gain: float | None = None
     passes_dc: bool = False
-    half_band: bool = False
+    exact_centre: bool = False
     monotonic: bool = False
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()

@@ -119,7 +119,7 @@ def _record(text: str) -> Record:
         raise InputError("this is no design.json: it has no format_version; give one that `chebhw generate` wrote")
     if version > FORMAT_VERSION:
         raise InputError(
-            f"format_version {version} is newer than the {FORMAT_VERSION} that chebhw {__version__} reads; upgrade chebhw"
+            f"format_version {version} is newer than chebhw {__version__} reads ({FORMAT_VERSION}); upgrade chebhw"
         )
     try:
         file = TypeAdapter(_File).validate_python(content)

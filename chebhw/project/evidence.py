@@ -27,12 +27,11 @@ def verify_folder(folder: Folder, simulator: str, vcd: Path | None) -> Verificat
         raise
     complaint = folder.alteration
     # Amaranth simulates the design, not the file, so its verdict holds only if the file is that design.
-    if not complaint and result.simulator == "amaranth":
-        if digest(verilog_text(design).encode()) != digest(folder.verilog):
-            complaint = (
-                f"{design.name}.v is not what this chebhw makes of design.json; generate it again, "
-                "or check the file itself with --simulator icarus"
-            )
+    if result.simulator == "amaranth" and digest(verilog_text(design).encode()) != digest(folder.verilog):
+        complaint = complaint or (
+            f"{design.name}.v is not what this chebhw makes of design.json; generate it again, "
+            "or check the file itself with --simulator icarus"
+        )
     intact = Check("file unaltered", not complaint, complaint or f"{design.name}.v has the SHA-256 on record")
     return replace(result, checks=(intact, *result.checks))
 

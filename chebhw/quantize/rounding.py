@@ -53,7 +53,7 @@ class Problem:
     @cached_property
     def movable(self) -> Ints:
         """The free values that may move: all but a half-band's centre."""
-        return np.flatnonzero(self.layout.paired | (not self.ideal.half_band))
+        return np.flatnonzero(self.layout.paired | (not self.ideal.exact_centre))
 
     def measure(self, result: Quantized) -> Reached:
         """How well `result` meets the goal."""

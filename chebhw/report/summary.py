@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 
-from chebhw.base.words import count, frequency
+from chebhw.base.words import count, frequency, hertz
 from chebhw.designs.design import Design, core_spec
 from chebhw.filters.sources import Source
+from chebhw.filters.spec import FilterSpec, WeightedBands
 from chebhw.hdl.core import structure
 from chebhw.spectrum import decibels
 from chebhw.synth.synthesis import Synthesis
@@ -28,6 +29,12 @@ def describe_source(source: Source) -> str:
         kind = "periodic " * source.periodic + "monotonic " * source.monotonic
         lobe = f", main lobe to {frequency(source.edge, source.sample_rate)}" if source.edge else ""
         return f"{source.points:,}-point {kind}Dolph-Chebyshev window, {source.sidelobes_db:.5g} dB{lobe}"
+    if isinstance(source, FilterSpec):
+        edges = " : ".join(hertz(edge) if source.sample_rate else f"{edge:g}" for edge in source.edges)
+        kind = "half-band " * source.half_band + source.kind + f" {edges}" + " of Nyquist" * (not source.sample_rate)
+        return f"{kind}, {source.attenuation_db:g} dB, {source.ripple_db:g} dB of ripple, {source.method} method"
+    if isinstance(source, WeightedBands):
+        return "equiripple, " + ", ".join("{:g} to {:g} gain {:g} weight {:g}".format(*band) for band in source.bands)
     return source.description
 
 

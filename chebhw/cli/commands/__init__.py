@@ -17,7 +17,7 @@ class Command:
     takes_folder: bool = False
 
 
-_DESIGN = (flags.WINDOW, flags.EARLIER, flags.QUANTIZATION, flags.HARDWARE)
+_DESIGN = (flags.WINDOW, flags.FILTER, flags.EARLIER, flags.QUANTIZATION, flags.HARDWARE)
 
 COMMANDS = {
     command.name: command
@@ -36,13 +36,21 @@ COMMANDS = {
             "design",
             "find the integer taps and analyse their error; no hardware",
             _DESIGN,
-            ("--taps 31 --attenuation 60 --coeff-bits 12",),
+            (
+                "--taps 63 --attenuation 80 --coeff-bits 10 --optimize response",
+                "--sample-rate 48k --lowpass 4.8k:7.2k --attenuation 60 --method equiripple",
+                "--band 0:0.4:1:1 --band 0.5:1:0:10 --taps 35 --coeff-bits 9",
+            ),
         ),
         Command(
             "generate",
             "design, then write Verilog and design.json",
             (*_DESIGN, flags.FOLDER),
-            ("--taps 31 --attenuation 60", "--from rtl_out/fir/design.json --input-bits 12 --name narrow"),
+            (
+                "--taps 31 --attenuation 60",
+                "--sample-rate 48k --lowpass 4.8k:7.2k --attenuation 60",
+                "--from rtl_out/fir/design.json --input-bits 12 --name narrow",
+            ),
         ),
         Command(
             "simulate",

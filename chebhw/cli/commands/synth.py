@@ -2,7 +2,7 @@
 
 from chebhw.cli.console import Outcome, section
 from chebhw.cli.flags import Arguments
-from chebhw.cli.request import options_in
+from chebhw.cli.sources import options_in
 from chebhw.project.evidence import synthesize_folder
 from chebhw.project.folder import open_folder
 from chebhw.project.results import result_json

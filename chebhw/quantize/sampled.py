@@ -1,0 +1,86 @@
+"""A goal as a matrix: the weighted error on a grid of frequencies is linear in the free taps."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from chebhw.base.arrays import Array, Floats, Ints
+from chebhw.filters.goals import Mask, OwnResponse, Sidelobes
+from chebhw.quantize.layout import Layout
+from chebhw.quantize.rounding import Problem
+
+MOVE_LIMIT_LSB = 8.0  # no search takes a tap further than this from its ideal value
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """The error is `matrix @ free - scale * wanted`, in steps of a tap. A window's is judged against `dc @ free`."""
+
+    matrix: Floats
+    wanted: Floats
+    dc: Ints | None
+
+    def errors(self, free: Ints, scales: Floats) -> Floats:
+        """A row of errors for each row of `free`."""
+        return free @ self.matrix.T - scales[:, None] * self.wanted
+
+    def gains(self, free: Ints, scales: Floats) -> Array:
+        """What each row's errors are relative to."""
+        return scales if self.dc is None else np.maximum(free @ self.dc, 1e-9)
+
+    def peaks(self, free: Ints, scales: Floats) -> Floats:
+        """Each row's largest error, at the scale of the ideal taps."""
+        blocks = range(0, len(free), 2048)
+        worst = [np.abs(self.errors(free[k : k + 2048], scales[k : k + 2048])).max(axis=1) for k in blocks]
+        return np.concatenate([[], *worst]) / self.gains(free, scales)
+
+
+def sample_goal(problem: Problem) -> Sampled:
+    """Sample the bands a dozen or more times a ripple, and more densely at their edges, where ripples crowd."""
+    layout, goal = problem.layout, problem.ideal.goal
+    points = max(400, 6 * layout.length) if layout.linear_phase else max(200, 4 * layout.length)
+    heaviest = max(band.weight for band in goal.bands)
+    rows, wanted = [], []
+    for band in goal.bands:
+        even = np.linspace(0, 1, max(8, round(points * (band.high - band.low))))
+        near_edge = even[1] * np.arange(0.5, min(6, len(even) / 2))
+        position = np.concatenate([even, near_edge, 1 - near_edge])
+        block = _amplitudes(layout, band.low + position * (band.high - band.low))
+        own = block @ problem.free
+        rows.append(block * band.weight / heaviest)
+        wanted.append((own if isinstance(goal, OwnResponse) else band.gain * np.sign(own)) * band.weight / heaviest)
+    for below, above in itertools.pairwise(goal.bands if isinstance(goal, Mask) else ()):
+        # In a transition the response may move about as far as it lies under the passband, and so not overshoot.
+        block = _amplitudes(
+            layout, np.linspace(below.high, above.low, max(4, round(points * (above.low - below.high) / 3)))
+        )
+        own, passband = block @ problem.free, below if below.gain else above
+        weight = 1 / (np.abs(1 - np.abs(own) / passband.gain) + 2 / passband.weight + 0.01) / heaviest
+        rows.append(block * weight[:, None])
+        wanted.append(own * weight)
+    return Sampled(np.vstack(rows), np.concatenate(wanted), layout.dc if isinstance(goal, Sidelobes) else None)
+
+
+def _amplitudes(layout: Layout, frequencies: Floats) -> Floats:
+    """The response to one step of each free tap, without the linear phase."""
+    angle = np.pi * frequencies[:, None]
+    response = np.exp(-1j * angle * (layout.first - layout.axis))
+    response += layout.paired * layout.sign * np.exp(-1j * angle * (layout.mirror - layout.axis))
+    if layout.linear_phase:
+        return response.real if layout.sign > 0 else response.imag
+    # A complex error's magnitude is close to the largest of four projections.
+    return np.vstack([(response * np.exp(1j * np.pi * k / 4)).real for k in range(4)])
+
+
+def allowed(problem: Problem, free: Ints, scales: Floats) -> Array:
+    """Which rows of `free` fit the word, stay near the ideal taps, and keep what else the taps must keep."""
+    top = 2 ** (problem.bits - 1)
+    lowest = np.where(problem.layout.paired & (problem.layout.sign < 0), 1 - top, -top)
+    near = np.abs(free - scales[:, None] * problem.free) <= MOVE_LIMIT_LSB
+    result = (near & (free >= lowest) & (free < top)).all(axis=1) & free.any(axis=1)
+    if problem.ideal.monotonic:
+        result &= (np.diff(free, axis=1) >= 0).all(axis=1)
+    if problem.dc_gain is not None:
+        result &= free @ problem.layout.dc == np.rint(problem.dc_gain * scales / problem.unit)
+    return result
