@@ -6,9 +6,6 @@ import pytest
 
 from chebhw.cli.main import main
 
-# The suite runs on every core at once, and BLAS threads would only fight over them.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):

@@ -97,6 +97,10 @@ HARDWARE = _group(
     Flag("overflow", "saturate or wrap (saturate)", "MODE", choice),
     Flag("architecture", "auto, direct, transposed, multiplierless or serial (auto)", "A", choice),
     _TARGET,
+    Flag("cycles-per-sample", "clocks for each input word (1)", "C", integer),
+    Flag("clock", "the clock rate, which with --sample-rate gives the cycles per sample", "HZ", frequency),
+    Flag("max-dsps", "build the cheapest taps from adders until the rest fit K DSP blocks", "K", integer),
+    Flag("feed-forward", "no integrators in a multiplierless core: larger, but an upset bit flushes out"),
 )
 FOLDER = _group(
     "output",
@@ -113,6 +117,7 @@ SYNTHESIS = _group(
     _TARGET,
     Flag("route", "also place and route, for logic cells and Fmax (iCE40 and ECP5)"),
     Flag("seed", "nextpnr's first seed (1)", "N", integer),
+    Flag("check-netlist", "skip simulating the netlist", on_by_default=True),
     Flag("yosys", "yowasp, which comes with chebhw, or native, the one on your PATH (yowasp)", "WHICH", choice),
 )
 COMMON = _group(

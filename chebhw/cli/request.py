@@ -1,13 +1,18 @@
 """From flags to a design."""
 
+import math
 from dataclasses import replace
 
+from chebhw.base import limits
+from chebhw.base.errors import InputError
+from chebhw.base.words import hertz
 from chebhw.cli import flags
 from chebhw.cli.flags import Arguments
 from chebhw.cli.sources import options_in, refuse_any, source_from
 from chebhw.designs.design import Design
 from chebhw.designs.make import make_design, with_hardware
 from chebhw.formats.design_json import read_record
+from chebhw.hdl.choose import check_architecture
 from chebhw.plan.options import Hardware
 from chebhw.project.folder import record_path
 from chebhw.quantize.options import Quantization
@@ -19,8 +24,28 @@ def design_from(arguments: Arguments) -> Design:
         fixed = [flag.key for group in (flags.WINDOW, flags.FILTER, flags.QUANTIZATION) for flag in group.flags]
         refuse_any(arguments, fixed, "--from, which keeps the earlier taps")
         earlier = read_record(record_path(arguments["from"])).design
-        hardware = replace(earlier.hardware, **options_in(arguments, Hardware))
+        rate = earlier.source.sample_rate and earlier.source.sample_rate / earlier.hardware.interpolate
+        hardware = _hardware_from(arguments, earlier.hardware, rate)
         return with_hardware(earlier, hardware, arguments.get("name", earlier.name))
-    hardware = Hardware(**options_in(arguments, Hardware))
+    hardware = _hardware_from(arguments, Hardware(), arguments.get("sample_rate"))
     quantization = Quantization(**options_in(arguments, Quantization))
     return make_design(source_from(arguments), quantization, hardware, arguments.get("name", "fir"))
+
+
+def _hardware_from(arguments: Arguments, base: Hardware, sample_rate: float | None) -> Hardware:
+    hardware = replace(base, **options_in(arguments, Hardware))
+    check_architecture(hardware.architecture)
+    if "clock" not in arguments:
+        return hardware
+    refuse_any(arguments, ["cycles_per_sample"], "--clock")
+    if sample_rate is None:
+        raise InputError("--clock needs --sample-rate; or give --cycles-per-sample instead")
+    words = limits.positive("--sample-rate", sample_rate) * hardware.channels
+    cycles = math.floor(min(limits.positive("--clock", arguments["clock"]) / words * (1 + 1e-12), 2**40))
+    fewest = -(-hardware.interpolate // hardware.decimate)
+    if cycles < fewest:
+        raise InputError(
+            f"--clock {hertz(arguments['clock'])} is too slow: a core moves one word a clock, "
+            f"so these rates and channels need {hertz(fewest * words)} or more"
+        )
+    return replace(hardware, cycles_per_sample=cycles)

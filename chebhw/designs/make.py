@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+from threadpoolctl import threadpool_limits
+
 from chebhw.base.errors import InputError, SpecificationError
 from chebhw.base.names import check_name
 from chebhw.designs.design import Design, core_spec
@@ -14,8 +16,9 @@ from chebhw.filters.sources import Source, ideal_of, requested_attenuation
 from chebhw.filters.spec import FilterSpec
 from chebhw.plan.options import Hardware
 from chebhw.quantize.analysis import CLOSE_ENOUGH_DB, Analysis, analyse, bits_for, sweep
+from chebhw.quantize.area import smallest
 from chebhw.quantize.options import Quantization
-from chebhw.quantize.rounding import Problem, Quantized
+from chebhw.quantize.rounding import Problem, Quantized, rounded
 from chebhw.quantize.search import Search, best_rounding
 from chebhw.spectrum import decibels
 from chebhw.window.spec import WindowSpec
@@ -34,8 +37,12 @@ def make_design(source: Source, options: Quantization, hardware: Hardware, name:
         if options.unity_gain:
             unity_shift, warnings = unity_shift_of(problem.ideal, hardware.interpolate)
     else:
-        problem, result = _quantize(source, options, hardware)
+        # The matrices are small: more threads gain little, stall on a busy machine and may reorder sums.
+        with threadpool_limits(1):
+            problem, result = _quantize(source, options, hardware)
         analysis = replace(analyse(problem, result), sweep=sweep(problem))
+        if result.cells:
+            analysis = replace(analysis, estimated_cells=result.cells[0], baseline_cells=result.cells[1])
         if options.unity_gain:
             unity_shift = round(math.log2(result.scale / problem.unit))
     analysis = replace(analysis, requested_attenuation_db=requested_attenuation(source))
@@ -59,12 +66,22 @@ def make_design(source: Source, options: Quantization, hardware: Hardware, name:
 
 
 def _quantize(source: Source, options: Quantization, hardware: Hardware) -> tuple[Problem, Quantized]:
+    goal = optimization(source, options)
     if isinstance(source, FilterSpec):
-        return Fewest(source, options, hardware).solve()
+        problem, result = Fewest(source, options, hardware).solve()
+        return smallest(problem, result, 1, hardware, options.effort) if goal == "area" else (problem, result)
     problem = problem_for(source, ideal_of(source), options, hardware)
-    if optimization(source, options) == "none":
+    if goal == "response":
+        return problem, Search(problem).best(problem, options.effort)
+    if goal == "none":
         return problem, best_rounding(problem)
-    return problem, Search(problem).best(problem, options.effort)
+    result = rounded(problem)
+    allowed = problem.measure(result).error
+    if options.min_attenuation_db:
+        allowed = 10 ** (-options.min_attenuation_db / 20)
+        if problem.measure(result).error > allowed:
+            result = Search(problem).best(problem, options.effort)
+    return smallest(problem, result, allowed, hardware, options.effort)
 
 
 def with_hardware(design: Design, hardware: Hardware, name: str) -> Design:
@@ -94,6 +111,8 @@ def with_hardware(design: Design, hardware: Hardware, name: str) -> Design:
 def _check_combination(source: Source, options: Quantization, hardware: Hardware) -> None:
     if options.min_attenuation_db is not None and not isinstance(source, WindowSpec):
         raise InputError("--min-attenuation is for windows; a filter specification takes --attenuation")
+    if options.optimize == "area" and (hardware.reloadable or hardware.core == "window"):
+        raise InputError("--optimize area is for fixed taps that become adders; use --optimize response here")
     if options.unity_gain and hardware.core == "window":
         raise InputError(
             "--unity-gain makes the taps sum to 1, which is not what --core window wants; for a gain of 1 at the "

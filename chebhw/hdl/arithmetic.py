@@ -20,21 +20,20 @@ def label(value: int) -> str:
     return str(value).replace("-", "minus_")
 
 
-def product(c: Circuit, name: str, a: Number, b: Number, target: Target) -> Number:
+def product(c: Circuit, name: str, a: Number, b: Number) -> Number:
     """`a * b` on one multiplier."""
     corners = [x * y for x in (a.low, a.high) for y in (b.low, b.high)]
     c.multipliers += 1
-    c.dsp_blocks += target.blocks_for(a.bits, b.bits)
     return c.number(name, Number(a.value * b.value, min(corners), max(corners), a.stage, a.shift))
 
 
 def product_terms(c: Circuit, name: str, a: Number, b: Number, target: Target) -> list[Number]:
     """Terms that sum to `a * b`. If a pre-adder's carry would cost a DSP block, logic takes the lowest bit."""
     if a.bits < 3 or target.blocks_for(a.bits - 1, b.bits) == target.blocks_for(a.bits, b.bits):
-        return [product(c, name, a, b, target)]
+        return [product(c, name, a, b)]
     upper = Number(a.value[1:].as_signed(), a.low >> 1, a.high >> 1, a.stage, shift=1)
     lowest = Number(Mux(a.value[0], b.value, 0), min(b.low, 0), max(b.high, 0), a.stage)
-    return [product(c, name, upper, b, target), c.number(f"{name}_lsb", lowest)]
+    return [product(c, name, upper, b), c.number(f"{name}_lsb", lowest)]
 
 
 def shifted_terms(a: Number, tap: int) -> list[Number]:

@@ -2,15 +2,52 @@
 
 from chebhw.base import limits
 from chebhw.base.errors import InputError
+from chebhw.base.words import count
 from chebhw.hdl.architectures import ARCHITECTURES
 from chebhw.hdl.architectures.architecture import Architecture
+from chebhw.hdl.architectures.transposed import shared_blocks
 from chebhw.plan.core import CoreSpec
+
+
+def check_architecture(name: str) -> None:
+    """Refuse a name that is no architecture."""
+    limits.one_of("--architecture", name, ["auto", *ARCHITECTURES])
 
 
 def choose(spec: CoreSpec) -> tuple[Architecture, str]:
     """The architecture to build, and why."""
-    limits.one_of("--architecture", spec.options.architecture, ["auto", *ARCHITECTURES])
-    architecture = ARCHITECTURES["direct"]
-    if refusal := architecture.refusal(spec):
+    name, reason = spec.options.architecture, "asked for"
+    check_architecture(name)
+    if len(spec.taps) > limits.FIR_TAPS:
+        raise InputError(
+            f"{len(spec.taps):,} taps are past the limit of {limits.FIR_TAPS:,} for FIR hardware; filter in stages, "
+            "or use --core window for a window"
+        )
+    if name == "auto":
+        name, reason = _automatic(spec)
+    if refusal := ARCHITECTURES[name].refusal(spec):
         raise InputError(refusal)
-    return architecture, "asked for"
+    return ARCHITECTURES[name], reason
+
+
+def _automatic(spec: CoreSpec) -> tuple[str, str]:
+    options, target = spec.options, spec.target
+    budget = target.dsp_blocks if options.max_dsps is None else options.max_dsps
+    chain_applies = ARCHITECTURES["transposed"].refusal(spec) is None
+    if options.cycles_per_sample > 1:
+        # A multiplier made of logic is as large as a dozen taps of shifts and adds, and slower.
+        if budget == 0 and chain_applies and (options.max_dsps == 0 or options.cycles_per_sample < 16):
+            return "multiplierless", "with no DSP blocks and few clocks a sample, shifts and adds are smallest"
+        return "serial", f"{options.cycles_per_sample:,} clocks a sample let each multiplier serve many taps"
+    if not chain_applies:
+        return "direct", "a word every clock, with options that the transposed forms do not take"
+    if budget is None:
+        return "direct", "a sample every clock, and no --target to plan for"
+    if budget == 0:
+        return "multiplierless", "a sample every clock, and no DSP blocks"
+    needed = sum(shared_blocks(spec).values())
+    if needed <= budget:
+        return "transposed", f"a sample every clock, and the products fit {count(budget, 'DSP block')}"
+    if options.max_dsps is not None:
+        return "transposed", f"a sample every clock; adders build the products that {count(budget, 'DSP block')} cannot"
+    return "multiplierless", f"the products need {needed:,} DSP blocks and {target.name} is taken to have {budget}"

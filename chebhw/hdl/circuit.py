@@ -40,7 +40,6 @@ class Circuit:
         self.m = Module()
         self.adders = 0
         self.multipliers = 0
-        self.dsp_blocks = 0
         self.memory_bits = 0
         self.sections: dict[str, str] = {}
         self.uninitialised: set[str] = set()
@@ -98,14 +97,12 @@ class Circuit:
         value = self.register(name, number.value, signed(number.bits))
         return replace(number, value=value, stage=number.stage + 1)
 
-    def history(self, name: str, value: Value, enable: Value, length: int = 1, empty: int = 0) -> list[Signal]:
-        """A shift register, newest first, that moves on `enable` and that a reset fills with `empty`."""
-        line = [self.storage(f"{name}_{k}" if length > 1 else name, value.shape()) for k in range(length)]
-        self.shift_in(line, value, enable, empty)
-        return line
+    def line(self, name: str, shape: Shape, length: int) -> list[Signal]:
+        """The registers of a shift register, newest first. Drive them with `shift_in`."""
+        return [self.storage(f"{name}_{k}" if length > 1 else name, shape) for k in range(length)]
 
     def shift_in(self, line: Sequence[Signal], value: Value, enable: Value, empty: int = 0) -> None:
-        """Drive `line` as `history` does; for a loop, whose registers must exist before their input."""
+        """Move `value` into a line of history on `enable`. A reset fills the line with `empty`."""
         for register, source in zip(line, [value, *line], strict=False):
             self.load(register, source, enable)
             self.load(register, empty, self.clear)
@@ -131,13 +128,17 @@ class Circuit:
     def read(self, name: str, memory: Memory, address: Value, when: Value | None = None) -> Signal:
         """The word at `address`, one stage later."""
         port = memory.read_port()
-        port.data.name = self.name(name)
+        port.data.name, port.addr.name = self.name(name), self.name(f"{name}_address")
+        port.en.name = self.name(f"{name}_enable")
         self.m.d.comb += [port.addr.eq(address), port.en.eq(self.advance if when is None else when)]
         return port.data
 
-    def write(self, memory: Memory, address: Value, data: Value, when: Value) -> None:
+    def write(self, name: str, memory: Memory, address: Value, data: Value, when: Value) -> None:
         """Add a write port."""
         port = memory.write_port()
+        port.addr.name, port.data.name, port.en.name = (
+            self.name(f"{name}_{part}") for part in ("address", "data", "enable")
+        )
         self.m.d.comb += [port.addr.eq(address), port.data.eq(data), port.en.eq(when)]
 
 

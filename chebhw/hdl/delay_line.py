@@ -20,8 +20,7 @@ def operands_from_registers(c: Circuit, plan: Schedule, channels: int, work: Seq
     newest: list[Signal] = []
     incoming = work.sample
     for position in range(history_length(plan)):
-        names = [f"delay_{position}_{k}" if channels > 1 else f"delay_{position}" for k in range(channels)]
-        line = [c.storage(name, shape) for name in names]
+        line = c.line(f"delay_{position}", shape, channels)
         c.shift_in(line, Mux(takes, incoming, line[-1]) if rotates else incoming, shift)
         newest.append(line[0])
         incoming = line[-1]

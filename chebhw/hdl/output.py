@@ -13,17 +13,22 @@ def drive_output(c: Circuit, spec: CoreSpec, sums: Sums, stream: Stream) -> int:
     c.section("Output")
     result = _limit(c, spec, _round(c, spec, sums.value))
     value = result.value[: min(result.bits, spec.output_bits)].as_signed()
-    arriving = sums.valid[result.stage]
-
-    # `advance` is a register, so that no path runs from the output's ready to the pipeline. It falls a clock
-    # late, and the skid register catches the one result that moves on meanwhile.
-    valid = c.control("out_valid", 1)
-    data = c.storage("out_data", value.shape())
+    valid, data = c.control("out_valid", 1), c.storage("out_data", value.shape())
     free = c.wire("out_free", stream.ready | ~valid)
-    skid = c.register("skid", value)
-    c.load(data, Mux(c.advance, value, skid), free)
-    c.load(valid, arriving | ~c.advance, free)
-    c.m.d.sync += c.advance.eq(free | (c.advance & ~arriving))
+    arriving, arrives = sums.valid[result.stage], sums.valid.leaves(result.stage)
+    # `advance` is a register, so that no path runs from the output's ready to the pipeline or to the input.
+    if sums.spaced:  # there is a clock in which to see the next result coming, and stop for it
+        c.load(data, value, arrives)
+        c.load(valid, arrives, free)
+        c.m.d.sync += c.advance.eq(free | ~Mux(c.advance, sums.valid[result.stage - 1], arriving))
+    else:  # it falls a clock late, and the skid register catches the one result that moves on meanwhile
+        skid = c.storage("skid", value.shape())
+        # Loading on `advance` alone would also be right, but synthesis then shares the multiplexer below and
+        # can pack it with neither register.
+        c.load(skid, value, arrives)
+        c.load(data, Mux(c.advance, value, skid), free)
+        c.load(valid, arriving | ~c.advance, free)
+        c.m.d.sync += c.advance.eq(free | (c.advance & ~arriving))
     c.m.d.comb += [stream.data.eq(data), stream.valid.eq(valid)]
     if stream.last is not None and spec.frame is not None:
         _, last = c.counter("out_position", spec.frame, valid & stream.ready)

@@ -39,6 +39,7 @@ class Sums:
         blocks: The structure in a few words per block, from input to output, for people to read.
         wait: Clocks by which the first result trails its pipeline stage.
         clearing: Clocks after a reset in which no input is taken.
+        spaced: No two results come in consecutive clocks.
         inner_taps: Other filters that the datapath computes on the way, whose worst cases differ.
         note: Anything that the user must know of this structure.
     """
@@ -49,6 +50,7 @@ class Sums:
     cycles_per_sample: Fraction = Fraction(1)
     wait: int = 0
     clearing: int = 0
+    spaced: bool = False
     inner_taps: tuple[tuple[int, ...], ...] = ()
     note: str = ""
 
@@ -58,7 +60,7 @@ def sample(value: Value, stage: int) -> Number:
     return Number(value, *code_range(len(value)), stage)
 
 
-def take_every_clock(c: Circuit, stream: Stream) -> tuple[Number, Valid]:
-    """Accept a sample whenever the pipeline moves, and hold it at stage 1."""
+def take_every_clock(c: Circuit, stream: Stream) -> Valid:
+    """Accept a sample whenever the pipeline moves."""
     c.m.d.comb += stream.ready.eq(c.advance)
-    return c.number("sample", sample(stream.data, 0)), Valid(c, "valid", stream.valid)
+    return Valid(c, "valid", stream.valid)

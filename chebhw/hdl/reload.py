@@ -82,6 +82,6 @@ class Reloader:
         for number, lane in enumerate(lanes):
             own = [spec.taps[product.tap] if product else 0 for product in lane]
             memory = c.memory(f"taps_{number}", data.shape(), 2 * size + len(own), own)
-            c.write(memory, Cat(to_row, spare), data, writing & (to_lane == number))
+            c.write(f"tap_write_{number}", memory, Cat(to_row, spare), data, writing & (to_lane == number))
             taps.append(c.read(f"tap_{number}", memory, Cat(row, bank)))
         return taps

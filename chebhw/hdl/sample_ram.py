@@ -47,7 +47,7 @@ class SampleRams:
             words.append(c.read(f"word_{number}", memories[-1], address))
 
         store = c.wire("store", both(work.valid.leaves(1), work.opens[1], work.takes[1]) | ~self.running)
-        for ram, memory in zip(self.rams, memories, strict=True):
+        for number, (ram, memory) in enumerate(zip(self.rams, memories, strict=True)):
             if ram.source is None:
                 index, data, when, stage, ahead = head, work.sample, store, 1, min(ram.positions)
             else:
@@ -55,7 +55,8 @@ class SampleRams:
                 when = work.valid.leaves(3) | ~self.running
                 ahead = min(ram.positions) - min(self.rams[ram.source].positions)
             address = self._address(ram, index + ahead % ram.depth if ahead % ram.depth else index, work, stage)
-            c.write(memory, Mux(self.running, address, self._sweep), Mux(self.running, data, 0), when)
+            address, data = Mux(self.running, address, self._sweep), Mux(self.running, data, 0)
+            c.write(f"write_{number}", memory, address, data, when)
         return self._by_lane(words, work)
 
     def _address(self, ram: Ram, index: Value, work: Sequence, stage: int) -> Value:

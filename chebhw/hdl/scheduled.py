@@ -3,8 +3,11 @@
 `direct` and `serial` are both this, at every rate and for any number of channels.
 """
 
+from bisect import bisect_left
+
 from amaranth import Const, Value
 
+from chebhw.base import limits
 from chebhw.base.integers import code_range, signed_bits
 from chebhw.base.words import count
 from chebhw.hdl import arithmetic
@@ -18,7 +21,7 @@ from chebhw.hdl.sequencer import Sequence, sequence
 from chebhw.hdl.tables import both
 from chebhw.plan.budget import on_multipliers
 from chebhw.plan.core import CoreSpec
-from chebhw.plan.schedule import Schedule
+from chebhw.plan.schedule import Schedule, schedule
 from chebhw.plan.storage import history_length, wants_ram
 
 
@@ -36,7 +39,7 @@ def build_scheduled(c: Circuit, spec: CoreSpec, ports: Ports, plan: Schedule) ->
     else:
         terms = _changing_products(c, spec, plan, operands, work, reloader)
     c.section("Sum")
-    value, valid = accumulate(c, spec, work, arithmetic.total(c, terms))
+    value, valid = accumulate(c, spec, work, arithmetic.total(c, terms), rests=plan.rests)
 
     pairs = sum(len(lane) > 1 for lane in operands)
     where = count(len(rams.rams), "RAM") if rams else "registers"
@@ -46,7 +49,38 @@ def build_scheduled(c: Circuit, spec: CoreSpec, ports: Ports, plan: Schedule) ->
     blocks += ["adder tree"] if len(terms) > 1 else []
     blocks += ["accumulator"] if valid is not work.valid else []
     wait, clearing = len(plan.steps[0].rows) - 1, rams.sweep_clocks if rams else 0
-    return Sums(value, valid, tuple(blocks), plan.cycles_per_sample, wait, clearing)
+    spaced = all(
+        len(step.rows) > 1 or (channels == 1 and not before.emits)
+        for before, step in zip([plan.steps[-1], *plan.steps], plan.steps, strict=False)
+        if step.emits
+    )
+    return Sums(value, valid, tuple(blocks), plan.cycles_per_sample, wait, clearing, spaced)
+
+
+def scheduled_refusal(spec: CoreSpec, cycles_per_sample: int) -> str | None:
+    """Why a core cannot follow its schedule within the limits, if it cannot."""
+    options, plan = spec.options, schedule(spec, cycles_per_sample)
+    if (words := history_length(plan) * options.channels) > limits.HISTORY_WORDS:
+        return (
+            f"a history of {words:,} samples is past the limit of {limits.HISTORY_WORDS:,}; "
+            f"use --channels {limits.HISTORY_WORDS // history_length(plan)} or fewer in each core"
+        )
+    most, limit = limits.PARALLEL_TAPS, f"the limit of {limits.PARALLEL_TAPS:,}"
+    if options.max_dsps is not None and (len(plan.rows) > 1 or options.reloadable):
+        each = spec.target.blocks_for(options.input_bits, spec.coeff_bits)
+        most, limit = min(most, options.max_dsps // each), f"--max-dsps {options.max_dsps} allows"
+        if most == 0:
+            return f"taps that change from clock to clock need a real multiplier; use --max-dsps {each} or more"
+    if len(plan.rows[0]) <= most:
+        return None
+    cycles = range(
+        max(2, cycles_per_sample, -(-options.interpolate // options.decimate)), len(spec.taps) + limits.RATE_FACTOR
+    )
+    enough = cycles[bisect_left(cycles, True, key=lambda count: len(schedule(spec, count).rows[0]) <= most)]
+    return (
+        f"this rate takes {count(len(plan.rows[0]), 'multiplier')}, more than {limit}; "
+        f"use --architecture serial --cycles-per-sample {enough}"
+    )
 
 
 def _folded(c: Circuit, lane: int, operands: list[Number], sign: int, stage: int) -> Number:

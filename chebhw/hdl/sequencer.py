@@ -75,6 +75,10 @@ def sequence(c: Circuit, plan: Schedule, channels: int, stream: Stream, allowed:
         starts = c.control("starts", 1, init=1)
         c.load(starts, emits, channels_done)
 
+    if plan.rests:
+        working = c.control("working", 1, init=1)
+        c.load(working, ~(issue & closes), c.advance)
+        allowed = both(allowed, working)
     wants = both(opens, takes)
     c.m.d.comb += [
         stream.ready.eq(both(c.advance, allowed, wants)),

@@ -37,10 +37,15 @@ class Step:
 
 @dataclass(frozen=True)
 class Schedule:
-    """The programme, from the step that follows a reset. Pre-adders subtract if `sign` is -1."""
+    """The programme, from the step that follows a reset. Pre-adders subtract if `sign` is -1.
+
+    If it `rests`, an idle clock follows each output. The accumulator can then be cleared through its flip-flops'
+    reset, which saves a LUT a bit in front of the core's longest carry chain.
+    """
 
     steps: tuple[Step, ...]
     sign: int
+    rests: bool
 
     @property
     def rows(self) -> list[Row]:
@@ -55,7 +60,7 @@ class Schedule:
     @property
     def cycles_per_sample(self) -> Fraction:
         """Clocks per input word, on average."""
-        return Fraction(len(self.rows), sum(step.takes for step in self.steps))
+        return Fraction(len(self.rows) + self.rests, sum(step.takes for step in self.steps))
 
 
 @dataclass(frozen=True)
@@ -81,8 +86,9 @@ def schedule(spec: CoreSpec, cycles_per_sample: int) -> Schedule:
         plans.append((lanes, outputs, folding.sign))
     lanes, outputs, sign = min(plans, key=lambda plan: plan[0])
     first, *others = (_steps(output, lanes) for output in outputs)
+    rests = not options.changes_rate and 8 <= len(first[0].rows) < budget
     # The first output needs only the first input: its earlier steps would all meet zeros.
-    return Schedule((first[-1], *(step for steps in others for step in steps), *first[:-1]), sign)
+    return Schedule((first[-1], *(step for steps in others for step in steps), *first[:-1]), sign, rests)
 
 
 def _outputs(spec: CoreSpec, folding: Folding) -> list[_Output]:

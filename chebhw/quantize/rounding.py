@@ -16,11 +16,15 @@ from chebhw.quantize.layout import Layout, layout_of
 
 @dataclass(frozen=True, eq=False)
 class Quantized:
-    """Integer taps, about `scale` times the ideal ones. `bound_lsb` is how far the method may put one off."""
+    """Integer taps, about `scale` times the ideal ones. `bound_lsb` is how far the method may put one off.
+
+    A search for area adds `cells`: the estimate for these taps, and for those that it set out to beat.
+    """
 
     taps: Ints
     scale: float
     bound_lsb: float
+    cells: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,9 @@ from pathlib import Path
 from chebhw.base import limits
 from chebhw.base.errors import InputError
 from chebhw.plan.core import CoreSpec
+from chebhw.synth.netlist_check import check_netlist
 from chebhw.synth.nextpnr import place_and_route
-from chebhw.synth.yosys import YOSYS, run_yosys
+from chebhw.synth.yosys import YOSYS, run_yosys, share_folder
 from chebhw.targets import TARGETS
 
 
@@ -88,6 +89,12 @@ def synthesize_in(folder: Path, spec: CoreSpec, name: str, verilog: bytes, flow:
         rams=netlist.count(target.cells["rams"]),
         cells=netlist.cells,
     )
+    if flow.check_netlist:
+        verified, words = check_netlist(spec, name, netlist, target, share_folder(flow.yosys))
+        result = replace(result, netlist_verified=verified, netlist_check=words)
+        if verified is False:
+            advice = "do not use it. If `chebhw simulate` passes, Yosys miscompiled it: try the other --yosys"
+            result = replace(result, problems=(f"the netlist does not equal the model; {advice}",))
     if router:
         routed = place_and_route(router, netlist.json, name, folder, flow.seed)
         problems = result.problems

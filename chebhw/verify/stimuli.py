@@ -55,6 +55,16 @@ class Stimuli:
         ]
         return [*runs, *self._reloads()] if spec.options.reloadable else runs
 
+    def netlist_runs(self) -> list[Run]:
+        """Fewer runs, for a netlist's slow simulation: the extremes, then noise with gaps, stalls and a reset."""
+        spec, extremes = self._spec, self._worst_cases()[:2]
+        return [
+            plain_run(spec, "worst case", np.concatenate([*extremes, self._noise(self._extra)])),
+            replace(run := plain_run(spec, "reset", self._noise(self._stride + 2)), commands=run.commands[:-1]),
+            plain_run(spec, "gaps and stalls", self._noise(self._span + self._extra), gaps=48, stalls=48),
+            *(self._reloads() if spec.options.reloadable else []),
+        ]
+
     def _codes(self, count: int, bits: int) -> Ints:
         """Random codes from the generator's raw bits, which numpy promises never to change."""
         return self._random.random_raw(count).view(np.int64) >> (64 - bits)

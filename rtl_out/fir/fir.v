@@ -4,7 +4,7 @@
 // Taps          31 of 16 bits: 617, 1140, 2087, 3431, 5218, 7463, 10141, 13188, 16494, 19913, 23267, 26366,
 //               29018, 31051, 32331, 32767, 32331, 31051, 29018, 26366, 23267, 19913, 16494, 13188, 10141,
 //               7463, 5218, 3431, 2087, 1140, 617
-// Architecture  direct (asked for)
+// Architecture  direct (a sample every clock, and no --target to plan for)
 // Structure     delay line of 31 in registers, 15 pre-adders, 16 multipliers, adder tree
 // Cost          16 multipliers, 30 adders
 // Input         signed, 16 bits
@@ -131,6 +131,7 @@ module fir (
   reg out_valid;                               initial out_valid = 1'd0;
   reg signed [34:0] out_data;                  initial out_data = 35'd0;
   wire out_free;
+  wire valid_8_leaves;
   reg signed [34:0] skid;                      initial skid = 35'd0;
 
   // Flow control
@@ -370,8 +371,9 @@ module fir (
   always @(posedge clk)
     if (out_free) out_data <= advance ? sum_14 : skid;
   assign out_free = m_axis_tready | ~out_valid;
+  assign valid_8_leaves = valid_8 & advance;
   always @(posedge clk)
-    if (advance) skid <= sum_14;
+    if (valid_8_leaves) skid <= sum_14;
 
   // Ports
   assign s_axis_tready = advance;

@@ -53,6 +53,12 @@ COMMANDS = {
             ),
         ),
         Command(
+            "compare",
+            "synthesize every architecture that applies, and set them side by side",
+            (*_DESIGN, flags.FOLDER, flags.SYNTHESIS),
+            ("--taps 31 --attenuation 60 --target ice40-hx8k --route", "--from rtl_out/fir --cycles-per-sample 8"),
+        ),
+        Command(
             "simulate",
             "check a generated design against its ideal taps and its bit-true model",
             (flags.SIMULATION,),
@@ -61,7 +67,7 @@ COMMANDS = {
         ),
         Command(
             "synth",
-            "synthesize a generated design with Yosys",
+            "synthesize a generated design with Yosys, and check the netlist",
             (flags.SYNTHESIS,),
             ("rtl_out/fir --target xilinx7", "rtl_out/fir --target ice40-hx8k --route"),
             takes_folder=True,

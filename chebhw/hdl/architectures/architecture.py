@@ -26,3 +26,19 @@ def too_long_for_parallel(spec: CoreSpec) -> str | None:
         f"{len(spec.taps):,} taps are past the limit of {limits.PARALLEL_TAPS:,} for a fully parallel filter; "
         f"use --architecture serial with --cycles-per-sample {-(-len(spec.taps) // limits.PARALLEL_TAPS)} or more"
     )
+
+
+def chain_refusal(name: str, spec: CoreSpec) -> str | None:
+    """What the two transposed forms cannot do: their chain holds every channel's sums, for every output."""
+    options = spec.options
+    if options.changes_rate:
+        return (
+            f"--architecture {name} has fixed products, so it cannot share them between the phases of "
+            "--decimate or --interpolate; use --architecture direct, or serial with --cycles-per-sample"
+        )
+    if options.channels > 1 and len(spec.taps) * options.channels > limits.CHAIN_WORDS:
+        return (
+            f"--architecture {name} keeps taps times channels in registers, and {len(spec.taps) * options.channels:,} "
+            f"is past the limit of {limits.CHAIN_WORDS:,}; use --architecture direct, which keeps them in RAM"
+        )
+    return too_long_for_parallel(spec)

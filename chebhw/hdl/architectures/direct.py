@@ -5,11 +5,11 @@ two need none. With a rate change the multipliers are shared between the phases.
 """
 
 from chebhw.hdl.architectures.architecture import Architecture, too_long_for_parallel
-from chebhw.hdl.scheduled import build_scheduled
+from chebhw.hdl.scheduled import build_scheduled, scheduled_refusal
 from chebhw.plan.schedule import schedule
 
 DIRECT = Architecture(
     "direct",
     build=lambda c, spec, ports: build_scheduled(c, spec, ports, schedule(spec, 1)),
-    refusal=too_long_for_parallel,
+    refusal=lambda spec: too_long_for_parallel(spec) or scheduled_refusal(spec, 1),
 )

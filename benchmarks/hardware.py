@@ -1,0 +1,118 @@
+"""Logic cells, Fmax and generation time, beside a naive direct form built in the same run and the peer's figures.
+
+    python benchmarks/hardware.py [ice40-hx8k] [ecp5-25k] [serial]
+
+Fmax is the median over nextpnr's seeds 1 to 3. Needs the `route` extra, and takes some twenty minutes.
+"""
+
+import statistics
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+from common import cases, table, timed
+
+import chebhw
+from chebhw import FilterSpec, Hardware, Quantization, WindowSpec
+from chebhw.base.tools import workspace
+from chebhw.synth.nextpnr import place_and_route
+from chebhw.synth.yosys import run_yosys
+from chebhw.targets import TARGETS
+
+Row = list[object]
+
+
+def naive(design: chebhw.Design) -> str:
+    """What one writes first: a delay line, and every product in one registered sum."""
+    bits, count = design.hardware.input_bits, len(design.taps)
+    width = bits + design.analysis.bit_growth
+    total = " + ".join(
+        f"x[{k}] * ({'-' * (tap < 0)}{width}'sd{abs(tap)})" for k, tap in enumerate(design.taps.tolist())
+    )
+    return f"""module fir(input clk, rst, input signed [{bits - 1}:0] s_data, input s_valid, output s_ready,
+                          output reg signed [{width - 1}:0] m_data, output reg m_valid, input m_ready);
+      reg signed [{bits - 1}:0] x [0:{count - 1}];
+      reg fresh;
+      integer k;
+      assign s_ready = m_ready || !m_valid;
+      always @(posedge clk) begin
+        if (s_ready) {{m_valid, fresh}} <= {{fresh, s_valid}};
+        if (s_ready) m_data <= {total};
+        if (s_ready && s_valid) for (k = 0; k < {count}; k = k + 1) x[k] <= k ? x[k ? k - 1 : 0] : s_data;
+        if (rst) for (k = 0; k < {count}; k = k + 1) {{m_valid, fresh, x[k]}} <= 0;
+      end
+    endmodule"""
+
+
+def measure(verilog: str, name: str, seeds: tuple[int, ...] = (1, 2, 3)) -> tuple[int, float | None, int]:
+    """Logic cells, MHz (None if it does not fit) and DSP blocks."""
+    target = TARGETS[name]
+    with workspace() as folder:
+        netlist = run_yosys("yowasp", target, "fir", verilog.encode(), folder)
+        routed = [place_and_route(target.router, netlist.json, "fir", folder, seed) for seed in seeds]
+    rates = [each.fmax_mhz for each in routed if each.fmax_mhz]
+    return routed[0].logic_cells, statistics.median(rates) if rates else None, netlist.count(target.cells["dsps"])
+
+
+def cells(figures: tuple[int, float | None, int]) -> Row:
+    count, mhz, dsps = figures
+    return [f"{count}" + f" + {dsps} DSP" * bool(dsps), f"{mhz:.0f}" if mhz else "no fit"]
+
+
+def generated(source: Any, quantization: Quantization | None, hardware: Hardware) -> tuple[chebhw.Design, str]:
+    design = chebhw.design(source, quantization, hardware)
+    return design, chebhw.verilog(design)
+
+
+def parallel(target: str) -> Iterator[Row]:
+    ratios = []
+    for case in cases("area"):
+        hardware = Hardware(input_bits=case["input_bits"], architecture="multiplierless", target=target)
+        variants = {"multiplierless": (case["taps"], None, hardware)}
+        if target == "ice40-hx8k" and (window := case.get("window")):
+            spec = WindowSpec(taps=window["taps"], attenuation_db=window["attenuation"])
+            variants["`--optimize area`"] = (
+                spec,
+                Quantization(coeff_bits=window["coeff_bits"], optimize="area"),
+                hardware,
+            )
+        if target == "ice40-hx8k":
+            variants["`--feed-forward`"] = case["taps"], None, Hardware(**{**vars(hardware), "feed_forward": True})
+            yield [case["name"], "peer", case["peer_cells"], f"{case['peer_mhz']:.0f}", "1", ""]
+        yield [
+            case["name"],
+            "naive",
+            *cells(measure(naive(chebhw.design(case["taps"], None, hardware)), target, (1,))),
+            "",
+            "",
+        ]
+        for label, request in variants.items():
+            (_, verilog), seconds = timed(generated, *request)
+            figures = measure(verilog, target)
+            share = figures[0] / case["peer_cells"]
+            ratios += [(share, figures[1] / case["peer_mhz"])] * (label == "multiplierless")
+            yield [case["name"], label, *cells(figures), f"{share:.2f}" * (target == "ice40-hx8k"), f"{seconds:.1f}"]
+    if target == "ice40-hx8k":
+        area, speed = map(statistics.geometric_mean, zip(*ratios, strict=True))
+        yield ["geometric mean", "multiplierless", "", f"{speed:.2f} of the peer's", f"{area:.2f}", ""]
+
+
+def serial() -> Iterator[Row]:
+    hardware = Hardware(cycles_per_sample=160, target="ice40-up5k")
+    sources = {
+        "window": WindowSpec(taps=255, attenuation_db=80),
+        "low-pass": FilterSpec("lowpass", (0.1, 0.14), 70, taps=255),
+    }
+    for label, source in sources.items():
+        (_, verilog), seconds = timed(generated, source, Quantization(coeff_bits=16, optimize="none"), hardware)
+        yield [label, *cells(measure(verilog, "ice40-up5k")), f"{seconds:.1f}"]
+
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or ("ice40-hx8k", "ecp5-25k", "serial"):
+        if part == "serial":
+            table(
+                "255 symmetric 16-bit taps at 160 clocks a sample, ice40-up5k", "taps | cells | MHz | seconds", serial()
+            )
+        else:
+            table(part, "case | design | cells | MHz | of the peer's cells | seconds", parallel(part))

@@ -1,0 +1,85 @@
+"""`chebhw compare`."""
+
+from dataclasses import replace
+from typing import Any
+
+from chebhw.base import progress, tools
+from chebhw.base.errors import InputError
+from chebhw.cli.console import Outcome, table
+from chebhw.cli.flags import Arguments
+from chebhw.cli.request import design_from
+from chebhw.cli.sources import options_in
+from chebhw.designs.design import Design, core_spec
+from chebhw.designs.make import with_hardware
+from chebhw.hdl.architectures import ARCHITECTURES
+from chebhw.hdl.choose import choose
+from chebhw.project.evidence import synthesize_folder
+from chebhw.project.folder import open_folder
+from chebhw.project.generate import write_folder
+from chebhw.project.results import result_json
+from chebhw.synth.synthesis import Flow
+
+_ROWS = {
+    "luts": "LUTs",
+    "flip_flops": "Flip-flops",
+    "dsps": "DSP blocks",
+    "rams": "Block RAMs",
+    "logic_cells": "Logic cells",
+    "fmax_mhz": "Fmax (MHz)",
+    "fits": "Fits",
+    "latency": "Latency",
+    "cycles_per_sample": "Clocks per sample",
+    "netlist_verified": "Netlist verified",
+}
+
+
+def run(arguments: Arguments) -> Outcome:
+    """Build and synthesize each architecture. With `--out`, each keeps a folder there."""
+    if "target" in arguments:
+        Flow(**options_in(arguments, Flow))  # refuse a bad flag before the design's search
+    design = design_from({**arguments, "architecture": "auto"})
+    flow = Flow(**{"target": design.hardware.target, **options_in(arguments, Flow)})
+    chosen, reason = choose(core_spec(design))
+    variants, skipped = _variants(design)
+    results: dict[str, dict[str, Any]] = {}
+    with tools.workspace() as scratch, progress.task("Comparing", len(variants)) as task:
+        for name, variant in variants.items():
+            out = arguments.get("out", scratch) / name
+            record, _ = write_folder(variant, out, {})
+            results[name] = record["hardware"] | result_json(synthesize_folder(open_folder(out), flow)[0])
+            task.done += 1
+
+    rows = [[label, *(_cell(result[key]) for result in results.values())] for key, label in _ROWS.items()]
+    shown = [row for row in rows if set(row[1:]) != {"-"} or row[0] == _ROWS["netlist_verified"]]
+    lines = [f"{len(design.taps):,} taps of {design.coeff_bits} bits on {flow.target}", table([["", *results], *shown])]
+    lines += [
+        "",
+        f"auto picks {chosen.name}: {reason}.",
+        *(f"Left out {name}: {why}." for name, why in skipped.items()),
+    ]
+    problems = [f"{name}: {problem}" for name, result in results.items() for problem in result["problems"]]
+    passed = all(result["netlist_verified"] is not False for result in results.values())
+    summary = {"passed": passed, "target": flow.target, "auto": chosen.name, "architectures": list(results.values())}
+    return Outcome({**summary, "skipped": skipped}, "\n".join(lines), [*design.warnings, *problems], passed)
+
+
+def _variants(design: Design) -> tuple[dict[str, Design], dict[str, str]]:
+    if design.hardware.core == "window":
+        raise InputError("--core window has only one structure, so there is nothing to compare; use `chebhw synth`")
+    variants, skipped = {}, {}
+    for name, architecture in ARCHITECTURES.items():
+        variant = with_hardware(design, replace(design.hardware, architecture=name), design.name)
+        refusal = architecture.refusal(core_spec(variant))
+        if name == "serial" and design.hardware.cycles_per_sample == 1:
+            refusal = "it needs --cycles-per-sample or --clock to differ from direct"
+        if refusal:
+            skipped[name] = refusal
+        else:
+            variants[name] = variant
+    return variants, skipped
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "NO"
+    return "-" if value is None else f"{value:,}" if isinstance(value, int) else f"{value:.1f}"

@@ -1,0 +1,115 @@
+"""The transposed form on DSP blocks: products of the newest sample, summed along a chain of registers.
+
+Costs a multiplier per pair of mirrored taps, or per distinct magnitude if that is fewer, and no RAM. Its latency does
+not grow with its length. Takes a sample a clock. With `max_dsps`, the cheapest taps come from an adder graph.
+"""
+
+from amaranth import Value
+
+from chebhw.base.integers import odd_part, signed_bits
+from chebhw.base.words import count
+from chebhw.hdl import arithmetic
+from chebhw.hdl.architectures.architecture import Architecture, chain_refusal
+from chebhw.hdl.chain import Term, build_chain, term
+from chebhw.hdl.circuit import Circuit, Number, Valid
+from chebhw.hdl.ports import Ports, Sums, sample, take_every_clock
+from chebhw.hdl.shift_add import Multiple, build_graph
+from chebhw.plan.budget import on_multipliers
+from chebhw.plan.core import CoreSpec
+from chebhw.plan.multiplierless import plan_graph
+from chebhw.plan.symmetry import fold
+
+
+def _build(c: Circuit, spec: CoreSpec, ports: Ports) -> Sums:
+    valid, data = take_every_clock(c, ports.input), ports.input.data
+    if _folds(spec):
+        terms, stage, blocks = _folded_terms(c, spec, data, valid)
+    else:
+        terms, stage, blocks = _shared_terms(c, spec, data)
+    blocks += [count(c.multipliers, "multiplier")] * bool(c.multipliers)
+    total = build_chain(c, terms, valid, stage, spec.options.channels)
+    return Sums(total, valid, (*blocks, f"chain of {count(max(terms) + 1, 'partial sum')}"))
+
+
+def shared_blocks(spec: CoreSpec) -> dict[int, int]:
+    """The DSP blocks that each distinct odd magnitude of the taps needs."""
+    magnitudes = sorted({odd_part(tap) for tap in spec.taps if tap} - {1})
+    return {tap: spec.target.blocks_for(spec.options.input_bits, signed_bits(tap)) for tap in magnitudes}
+
+
+def _folds(spec: CoreSpec) -> bool:
+    """Whether to pre-add mirrored samples. That halves the chain and lets each block add its own product."""
+    partners = fold(spec.taps).partners
+    later = set(partners.values())
+    blocks = sum(
+        spec.target.blocks_for(spec.options.input_bits + (k in partners), signed_bits(tap))
+        for k, tap in enumerate(spec.taps)
+        if tap and k not in later and odd_part(tap) != 1
+    )
+    budget = spec.options.max_dsps
+    # Where blocks cascade, one that repeats a product still saves its adder, so a few more are worth it.
+    spare = 1.25 if spec.target.cascade > 1 else 1
+    return blocks <= spare * sum(shared_blocks(spec).values()) and (budget is None or blocks <= budget)
+
+
+def _folded_terms(c: Circuit, spec: CoreSpec, data: Value, valid: Valid) -> tuple[dict[int, Term], int, list[str]]:
+    """The chain delays a pair's earlier tap, so its partner's sample must be older by the distance between them."""
+    folding, channels = fold(spec.taps), spec.options.channels
+    newest = c.number("sample", sample(data, 0))
+    c.section("Delay line")
+    length = max((later - k for k, later in folding.partners.items()), default=0)
+    line = c.line("delay", data.shape(), length * channels)
+    c.shift_in(line, newest.value, valid.leaves(1))
+    c.section("Pre-adders and products")
+    stage = 2 if length else 1
+    alone = arithmetic.delay_to(c, "sample", newest, stage)
+    later = set(folding.partners.values())
+    terms = {}
+    for k, tap in enumerate(spec.taps):
+        if not tap or k in later:
+            continue
+        x = alone
+        if k in folding.partners:
+            partner = sample(line[(folding.partners[k] - k) * channels - 1], 1)
+            x = arithmetic.pre_add(c, f"pair_{k}", newest, partner, folding.sign)
+        if odd_part(tap) == 1:
+            terms[k] = term(tap, Multiple(c.number(f"times_1_for_{k}", x).value, 1), x)
+        else:
+            terms[k] = term(tap, _times(c, x, tap), x)
+    return terms, stage + 1, [f"delay line of {length:,}", count(len(folding.partners), "pre-adder")] * bool(length)
+
+
+def _shared_terms(c: Circuit, spec: CoreSpec, data: Value) -> tuple[dict[int, Term], int, list[str]]:
+    blocks = shared_blocks(spec)
+    chosen = on_multipliers(list(blocks), list(blocks.values()), spec.options.max_dsps)
+    multiplied = [tap for index, tap in enumerate(blocks) if index in chosen]
+    added = frozenset(odd_part(tap) for tap in spec.taps if tap) - set(multiplied)
+    multiples: dict[int, Multiple] = {}
+    x, stage = sample(data, 0), 2
+    if added - {1}:
+        graph = plan_graph(added, spec.options.input_bits)
+        multiples, stage = build_graph(c, graph, data), 1 + len(graph.stages)
+    summary = [f"{count(len(added), 'multiple')} from {count(c.adders, 'adder')}"] * bool(multiples)
+    c.section("Products")
+    operand = arithmetic.delay_to(c, "sample", x, stage - 1)
+    if added == {1}:
+        multiples[1] = Multiple(c.number("times_1", operand).value, 1)
+    multiples |= {tap: _times(c, operand, tap) for tap in multiplied}
+    return {k: term(tap, multiples[odd_part(tap)], x) for k, tap in enumerate(spec.taps) if tap}, stage, summary
+
+
+def _times(c: Circuit, x: Number, tap: int) -> Multiple:
+    name = f"times_{arithmetic.label(tap)}"
+    return Multiple(arithmetic.product(c, name, x, arithmetic.constant(tap, x.stage)).value, tap)
+
+
+def _refusal(spec: CoreSpec) -> str | None:
+    if spec.options.reloadable:
+        return (
+            "--architecture transposed holds products of earlier taps in its chain, so with --reloadable outputs "
+            "would mix two sets; use --architecture direct"
+        )
+    return chain_refusal("transposed", spec)
+
+
+TRANSPOSED = Architecture("transposed", _build, _refusal)

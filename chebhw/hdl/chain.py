@@ -1,0 +1,78 @@
+"""The transposed form's chain: each register holds the sum of the products of all later taps.
+
+On an iCE40 a subtraction costs an inverter a bit, while inverting an adder's result costs nothing. So a sum that
+is about to be subtracted from is stored inverted, since ~sum + x = ~(sum - x), and the chain only ever adds.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from amaranth import Cat, Const, Value, signed
+
+from chebhw.base.integers import signed_bits, trailing_zeros
+from chebhw.hdl.circuit import Circuit, Number, Valid
+from chebhw.hdl.shift_add import Multiple, plus_shifted
+
+
+@dataclass(frozen=True)
+class Term:
+    """`tap` times a sample, from `low` to `high`. `source` holds it but for its sign and a power of two."""
+
+    tap: int
+    source: Multiple
+    low: int
+    high: int
+
+    @property
+    def shift(self) -> int:
+        """The power of two."""
+        return trailing_zeros(self.tap) - trailing_zeros(self.source.times)
+
+    @property
+    def subtracts(self) -> bool:
+        """Whether the sign is the other one."""
+        return (self.tap < 0) != (self.source.times < 0)
+
+
+def term(tap: int, source: Multiple, sample: Number) -> Term:
+    """The term of a tap that multiplies `sample`."""
+    return Term(tap, source, *sorted((tap * sample.low, tap * sample.high)))
+
+
+def build_chain(c: Circuit, terms: Mapping[int, Term], valid: Valid, stage: int, channels: int) -> Number:
+    """The sum of `terms`, which are at `stage`, each delayed by its position."""
+    c.section("Chain of partial sums, without the low bits that are always zero; not_sum is the bitwise inverse")
+    enable = valid.leaves(stage)
+    earlier: Value | None = None
+    low = high = zeros = 0
+    inverted = False
+    for position in range(max(terms), -1, -1):
+        value = earlier
+        if this := terms.get(position):
+            value, zeros = _added(c, earlier, zeros, this)
+            low, high, inverted = low + this.low, high + this.high, this.subtracts
+        following = next((terms[k] for k in range(position - 1, -1, -1) if k in terms), None)
+        if inverted != bool(following and following.subtracts):
+            value, inverted = ~value, not inverted  # type: ignore[operator]
+        shape = signed(signed_bits(low >> zeros, high >> zeros))
+        name = f"{'not_' * inverted}sum_{position}"
+        if position == 0:
+            result = c.register(name, value, shape)
+        else:
+            line = c.line(name, shape, channels)
+            c.shift_in(line, value, enable, empty=-inverted)
+            earlier = line[-1]
+    return Number(result.shift_left(zeros), low, high, stage + 1)
+
+
+def _added(c: Circuit, earlier: Value | None, zeros: int, this: Term) -> tuple[Value, int]:
+    """`earlier` with the term in it, inverted if the term subtracts, and how many low bits it leaves out."""
+    source = this.source
+    if earlier is None:
+        if this.subtracts == source.inverted:
+            return source.value, this.shift
+        earlier, zeros = Const(-this.subtracts, signed(1)), this.shift
+    c.adders += 1
+    if this.shift < zeros:
+        earlier, zeros = Cat(Const(-this.subtracts, zeros - this.shift), earlier).as_signed(), this.shift
+    return plus_shifted(earlier, source, this.shift - zeros), zeros

@@ -1,0 +1,69 @@
+"""Builds an adder graph."""
+
+from dataclasses import dataclass
+
+from amaranth import Cat, Const, Value, signed
+
+from chebhw.base.integers import code_range, signed_bits
+from chebhw.hdl.arithmetic import label
+from chebhw.hdl.circuit import Circuit
+from chebhw.plan.adder_graph import AdderGraph, Recipe
+
+
+@dataclass(frozen=True)
+class Multiple:
+    """A register that holds `times` the sample, less 1 if `inverted`: the bitwise inverse of minus that."""
+
+    value: Value
+    times: int
+    inverted: bool = False
+
+
+def low_bits(value: Value, count: int) -> Value:
+    """The low `count` bits of a signed value, however narrow it is."""
+    return Cat(value, value[-1].replicate(max(0, count - len(value))))[:count]
+
+
+def plus_shifted(value: Value, other: Multiple, shift: int) -> Value:
+    """`value` plus `other`'s exact multiple, shifted left. The bits under the shift need no adder."""
+    upper = value.shift_right(shift)
+    # Subtracting the inverse is adding with a carry in, and that is how synthesis builds it.
+    upper = upper - ~other.value if other.inverted else upper + other.value
+    return Cat(low_bits(value, shift), upper).as_signed()
+
+
+def build_graph(c: Circuit, graph: AdderGraph, data: Value) -> dict[int, Multiple]:
+    """The multiples of `data` by magnitude, at stage `1 + len(graph.stages)`."""
+    c.section("Multiples of the sample. In the name times_43_at_2, 2 is the stage; not_ is its bitwise inverse")
+    nodes = {times: _stored(c, Multiple(data, 1), times, len(data), 1) for times in graph.inputs}
+    for stage, recipes in enumerate(graph.stages, start=2):
+        ordered = sorted(recipes.items(), key=lambda entry: abs(entry[0]))
+        nodes = {times: _stored(c, _made(c, recipe, nodes), times, len(data), stage) for times, recipe in ordered}
+    return {abs(times): node for times, node in nodes.items()}
+
+
+def _made(c: Circuit, recipe: Recipe, nodes: dict[int, Multiple]) -> Multiple:
+    low = nodes[recipe.low]
+    if not recipe.high:
+        return low
+    c.adders += 1
+    high = nodes[recipe.high]
+    if (low.times > 0, low.inverted) != (high.times > 0, high.inverted):
+        return Multiple(plus_shifted(low.value, high, recipe.shift), recipe.value, low.inverted)
+    # Both operands and the sum have one sign, so it is copied and not added. A carry cell with the same net on
+    # both inputs can also send nextpnr's router into an endless loop.
+    upper = low.value.shift_right(recipe.shift)
+    width = max(len(upper), len(high.value)) - 1
+    a, b = low_bits(upper, width), low_bits(high.value, width)
+    total = Cat(a, Const(0, 1)) - Cat(~b, Const(1, 1)) if high.inverted else a + b
+    value = Cat(low_bits(low.value, recipe.shift), total[: width + 1], low.value[-1]).as_signed()
+    return Multiple(value, recipe.value, low.inverted)
+
+
+def _stored(c: Circuit, made: Multiple, times: int, input_bits: int, stage: int) -> Multiple:
+    """`made` in a register, inverted if that gives it the sign of `times`."""
+    flip = made.times != times
+    inverted = made.inverted != flip
+    shape = signed(signed_bits(*(times * code - inverted for code in code_range(input_bits))))
+    name = f"not_times_{label(-times)}" if inverted else f"times_{label(times)}"
+    return Multiple(c.register(f"{name}_at_{stage}", ~made.value if flip else made.value, shape), times, inverted)

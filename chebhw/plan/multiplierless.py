@@ -1,0 +1,127 @@
+"""Plans a filter without multipliers: which taps to build, and the adder graph for them.
+
+Neighbouring taps of a window or a narrow filter are alike, so their differences are far smaller numbers. The core
+can filter with those, H(z) (1 - z**-1), and undo the factor with an integrator. Every adder of the chain gets
+narrower and the graph shrinks, at the price of one wide adder. In two's complement this is exact, as in a CIC filter.
+Other factors, 1 +- z**-lag, do the same for filters whose passband is not at DC.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from chebhw.base import progress
+from chebhw.base.arrays import Floats, Ints
+from chebhw.base.integers import odd_part
+from chebhw.plan.adder_graph import AdderGraph, GraphSearch, digit_counts
+from chebhw.plan.options import Hardware
+
+_WORK = 2e8
+_WORTH_A_LOOP = 0.97  # integrators must save this much before they are used
+
+
+@dataclass(frozen=True)
+class Factor:
+    """1 + sign * z**-lag."""
+
+    lag: int
+    sign: int
+
+
+_FACTORS = [Factor(lag, sign) for lag in (1, 2, 3) for sign in (-1, 1)]
+
+
+@dataclass(frozen=True)
+class Multiplierless:
+    """`filters` are the taps, then the taps times each of `factors` in turn. The last is the one that is built."""
+
+    factors: tuple[Factor, ...]
+    filters: tuple[tuple[int, ...], ...]
+    graph: AdderGraph
+    cells: int
+
+
+def filters_after(taps: Ints, factors: Sequence[Factor]) -> list[Ints]:
+    """Rows of taps, and what each factor in turn makes of them."""
+    filters = [taps]
+    for factor in factors:
+        result = np.pad(filters[-1], ((0, 0), (0, factor.lag)))
+        result[:, factor.lag :] += factor.sign * filters[-1]
+        filters.append(result)
+    return filters
+
+
+def _register_cells(filters: list[Ints], factors: Sequence[Factor], options: Hardware) -> Floats:
+    """Everything but the graph: the chain, the integrators and the output stage."""
+
+    def widths(gains: Ints) -> Floats:
+        return options.input_bits + np.ceil(np.log2(np.maximum(gains, 1)))
+
+    backwards = np.abs(filters[-1][:, ::-1])
+    gains, either = np.cumsum(backwards, axis=1), np.bitwise_or.accumulate(backwards, axis=1)
+    state = ((widths(gains) - np.bitwise_count((either & -either) - 1)) * (gains > 0)).sum(axis=1)
+    for taps, factor in zip(filters, factors, strict=False):
+        state += widths(np.abs(taps).sum(axis=1)) * (factor.lag + (factor.sign > 0))
+    return options.channels * state + 2 * widths(np.abs(filters[0]).sum(axis=1)) + 15
+
+
+def rough_cells(taps: Ints, factors: Sequence[Factor], options: Hardware) -> Floats:
+    """A guess at the logic cells for each row of taps, quick enough to steer a search."""
+    filters = filters_after(taps, factors)
+    built = np.abs(filters[-1])
+    odd = np.sort(built // np.maximum(built & -built, 1), axis=1)
+    distinct = np.diff(odd, axis=1, prepend=0) != 0
+    digits = digit_counts(odd)
+    nodes = (options.input_bits + np.log2(np.maximum(odd, 1)) - 2) * (1 + 0.14 * np.maximum(digits - 2, 0))
+    stages = np.ceil(np.log2(np.maximum(digits.max(axis=1), 1)))
+    return (
+        _register_cells(filters, factors, options)
+        + (nodes * distinct).sum(axis=1)
+        + (1 + 1.5 * stages) * options.input_bits
+    )
+
+
+def promising_factors(taps: Sequence[int], options: Hardware) -> list[tuple[Factor, ...]]:
+    """The sets of factors that look cheapest, the best first."""
+    row = np.array([taps], np.int64)
+    costs: dict[tuple[Factor, ...], float] = {(): rough_cells(row, (), options)[0]}
+    frontier = [] if options.feed_forward else list(costs)
+    for _ in range(min(8, 58 - int(np.abs(row).sum()).bit_length())):  # sums stay within int64
+        longer = {tuple(sorted((*old, new), key=_FACTORS.index)): None for old in frontier for new in _FACTORS}
+        costs |= {factors: rough_cells(row, factors, options)[0] for factors in longer}
+        frontier = sorted(longer, key=costs.__getitem__)[:4]
+    return sorted(costs, key=costs.__getitem__)[:3]
+
+
+def plan_multiplierless(taps: Sequence[int], options: Hardware, effort: float = 1) -> Multiplierless:
+    """The cheapest structure that a bounded search finds."""
+    relevant = replace(
+        Hardware(), input_bits=options.input_bits, channels=options.channels, feed_forward=options.feed_forward
+    )
+    return _plan(tuple(taps), relevant, effort)
+
+
+@lru_cache(maxsize=32)
+def _plan(taps: tuple[int, ...], options: Hardware, effort: float) -> Multiplierless:
+    work = effort * _WORK * min(1, len(taps) / 200)
+    promising = promising_factors(taps, options)
+    rivals = []
+    with progress.task("Searching for the smallest adder graph"):
+        for factors in dict.fromkeys([*promising, ()]) if len(taps) <= 128 else promising[:1]:
+            filters = filters_after(np.array([taps], np.int64), factors)
+            search = GraphSearch({odd_part(tap) for tap in filters[-1][0].tolist() if tap}, options.input_bits)
+            fixed = int(_register_cells(filters, factors, options)[0])
+            score = (fixed + search.improve(work / 20).cells) * (1 if factors else _WORTH_A_LOOP)
+            rivals.append((score, factors, filters, fixed, search))
+        _, factors, filters, fixed, search = min(rivals, key=lambda rival: rival[0])
+        graph = search.improve(work)
+    return Multiplierless(factors, tuple(tuple(row[0].tolist()) for row in filters), graph, fixed + graph.cells)
+
+
+@lru_cache(maxsize=32)
+def plan_graph(multiples: frozenset[int], input_bits: int) -> AdderGraph:
+    """The adder graph for just these odd multiples."""
+    with progress.task("Searching for the smallest adder graph"):
+        return GraphSearch(multiples, input_bits).improve(_WORK * min(1, len(multiples) / 100))

@@ -1,0 +1,119 @@
+"""`--optimize area`: among the taps that are good enough, those with the smallest multiplierless hardware.
+
+Smaller numbers are cheaper, so the scale is lowered for as long as the response search can keep the error in bounds.
+At each scale, walkers then anneal on a quick guess of the cells, and the best few get a real adder graph.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from chebhw.base import limits, progress
+from chebhw.base.arrays import Floats, Ints
+from chebhw.base.errors import InputError
+from chebhw.base.integers import signed_bits
+from chebhw.plan.multiplierless import Factor, plan_multiplierless, promising_factors, rough_cells
+from chebhw.plan.options import Hardware
+from chebhw.quantize.rounding import Problem, Quantized, rounded
+from chebhw.quantize.sampled import Sampled, allowed
+from chebhw.quantize.search import Search, as_quantized, overshoots, scales_for
+
+_WALKERS, _TRIES = 24, 12
+_FINALISTS = 6
+_WORK = 4e8  # matrix elements for all annealing, at an effort of 1
+
+
+def smallest(
+    problem: Problem, start: Quantized, error: float, hardware: Hardware, effort: float
+) -> tuple[Problem, Quantized]:
+    """Taps whose error is at most `error` and whose hardware is no larger than that of `start`."""
+    if len(start.taps) > limits.PARALLEL_TAPS:
+        raise InputError(
+            f"--optimize area shrinks a fully parallel filter, and {len(start.taps):,} taps are past the limit of "
+            f"{limits.PARALLEL_TAPS:,} for those; use --optimize response"
+        )
+    if problem.measure(start).error > error:
+        return problem, start
+    search = Search(problem)
+    with progress.task("Searching for the smallest hardware"):
+        pool = _good_enough(problem, search, error, effort)
+        shapes = {
+            factors: None
+            for result in (start, *pool[-1:])
+            for factors in promising_factors(result.taps.tolist(), hardware)[:2]
+        }
+
+        def guess(result: Quantized) -> float:
+            return min(rough_cells(result.taps[None], factors, hardware)[0] for factors in shapes)
+
+        seeds = sorted([start, *pool], key=guess)[:_WALKERS]
+        for factors in shapes if search.sampled is not None and len(search.moves) else ():
+            pool += _Annealer(problem, search, error, hardware, factors).run(seeds, effort / len(shapes))
+        distinct = {result.taps.tobytes(): result for result in pool}.values()
+        finalists = sorted(distinct, key=guess)[: _FINALISTS if len(start.taps) <= 256 else 1]
+        best = min([start, *finalists], key=lambda r: plan_multiplierless(r.taps.tolist(), hardware, effort / 10).cells)
+        cells, baseline = (plan_multiplierless(result.taps.tolist(), hardware).cells for result in (best, start))
+    return problem, replace(best if cells < baseline else start, cells=(min(cells, baseline), baseline))
+
+
+def _acceptable(problem: Problem, result: Quantized, error: float) -> bool:
+    return problem.measure(result).error <= error and not overshoots(problem, result)
+
+
+def _good_enough(problem: Problem, search: Search, error: float, effort: float) -> list[Quantized]:
+    """Acceptable taps at ever shorter words, the shortest last."""
+    pool: list[Quantized] = []
+    for bits in range(problem.bits, limits.MIN_WORD_BITS - 1 if problem.frac_bits is None else problem.bits - 1, -1):
+        shorter = replace(problem, bits=bits)
+        try:
+            found = [plain] if _acceptable(shorter, plain := rounded(shorter), error) else []
+        except InputError:  # too short for unity gain
+            break
+        # Far from the limit, rounding does; the search is for the last few bits.
+        if len(problem.movable) and (not found or bits == problem.bits or problem.scale == "free"):
+            rows = zip(*search.explore(shorter, scales_for(shorter, 200, lowest=0.5), effort / 12), strict=True)
+            results = (as_quantized(shorter, free, float(scale)) for free, scale in rows)
+            found += [result for result in results if _acceptable(shorter, result, error)]
+        if not found and bits < problem.bits:
+            break
+        pool += sorted(found, key=lambda result: -signed_bits(*result.taps.tolist()))
+    return pool
+
+
+class _Annealer:
+    """Walks on the guessed cells plus a penalty for too much error, and remembers the cheapest taps without any."""
+
+    def __init__(self, problem: Problem, search: Search, error: float, hardware: Hardware, factors: tuple[Factor, ...]):
+        self._problem, self._hardware, self._factors, self._error = problem, hardware, factors, error
+        self._sampled: Sampled = search.sampled  # type: ignore[assignment]
+        self._moves = np.vstack([search.moves, -search.moves])
+
+    def _cells(self, free: Ints) -> Floats:
+        return rough_cells(self._problem.layout.expand(free), self._factors, self._hardware)
+
+    def run(self, seeds: list[Quantized], effort: float) -> list[Quantized]:
+        problem, sampled = self._problem, self._sampled
+        seeds = (seeds * _WALKERS)[:_WALKERS]
+        free, scales = np.array([seed.taps[problem.layout.first] for seed in seeds]), np.array([s.scale for s in seeds])
+        # The grid's peak at which the true error would just be acceptable, as each walker's seed relates the two.
+        ceilings = sampled.peaks(free, scales) * [self._error / max(problem.measure(s).error, 1e-300) for s in seeds]
+        ceilings = np.repeat(np.maximum(ceilings, 1e-300), _TRIES)
+        cost = self._cells(free)
+        penalty, warmth = cost.min() / 4, cost.min() / 300
+        visited: list[tuple[float, Ints, float]] = []
+        lowest, random, walkers = cost.copy(), np.random.default_rng(0), np.arange(_WALKERS)
+        steps = int(effort * _WORK / (_WALKERS * _TRIES * (len(sampled.matrix) + 20 * len(problem.free))))
+        every_scale = np.repeat(scales, _TRIES)
+        for step in range(steps):
+            tried = np.repeat(free, _TRIES, axis=0) + self._moves[random.integers(len(self._moves), size=len(ceilings))]
+            excess = np.maximum(sampled.peaks(tried, every_scale) / ceilings - 1, 0)
+            costs = np.where(allowed(problem, tried, every_scale), self._cells(tried) + penalty * excess, np.inf)
+            choice = walkers * _TRIES + costs.reshape(_WALKERS, _TRIES).argmin(axis=1)
+            taken = costs[choice] < cost + random.exponential(warmth * (1.05 - step / steps), _WALKERS)
+            free[taken], cost[taken] = tried[choice[taken]], costs[choice[taken]]
+            for k in np.flatnonzero(taken & (excess[choice] == 0) & (cost < lowest)):
+                lowest[k] = cost[k]
+                visited.append((cost[k], free[k].copy(), scales[k]))
+        cheapest = sorted(visited, key=lambda entry: entry[0])[:100]
+        results = (as_quantized(problem, taps, float(scale)) for _, taps, scale in cheapest)
+        return [result for result in results if _acceptable(problem, result, self._error)]
