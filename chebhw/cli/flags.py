@@ -99,6 +99,11 @@ HARDWARE = _group(
     _TARGET,
     Flag("cycles-per-sample", "clocks for each input word (1)", "C", integer),
     Flag("clock", "the clock rate, which with --sample-rate gives the cycles per sample", "HZ", frequency),
+    Flag("decimate", "keep every M-th output", "M", integer),
+    Flag("interpolate", "raise the rate by L", "L", integer),
+    Flag("channels", "interleave K streams through one core", "K", integer),
+    Flag("reloadable", "add a stream that loads new taps"),
+    Flag("core", "fir, or window to multiply sample n by taps[n mod N] (fir)", "CORE", choice),
     Flag("max-dsps", "build the cheapest taps from adders until the rest fit K DSP blocks", "K", integer),
     Flag("feed-forward", "no integrators in a multiplierless core: larger, but an upset bit flushes out"),
 )

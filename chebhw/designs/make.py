@@ -11,6 +11,7 @@ from chebhw.designs.design import Design, core_spec
 from chebhw.designs.fewest import Fewest
 from chebhw.designs.integers import as_they_are, unity_shift_of
 from chebhw.designs.problem import optimization, problem_for
+from chebhw.designs.rates import rate_warnings
 from chebhw.filters.given import Coefficients
 from chebhw.filters.sources import Source, ideal_of, requested_attenuation
 from chebhw.filters.spec import FilterSpec
@@ -87,11 +88,13 @@ def _quantize(source: Source, options: Quantization, hardware: Hardware) -> tupl
 def with_hardware(design: Design, hardware: Hardware, name: str) -> Design:
     """The same taps for other hardware, with the figures that depend on it brought up to date."""
     _check_combination(design.source, design.quantization, hardware)
-    if design.unity_shift is not None and hardware.interpolate != design.hardware.interpolate:
+    tied = design.unity_shift is not None or design.source.sample_rate is not None
+    if tied and hardware.interpolate != design.hardware.interpolate:
         raise InputError(
-            f"these taps have unity gain for --interpolate {design.hardware.interpolate}; "
+            f"the gain or the band edges of these taps were designed for --interpolate {design.hardware.interpolate}; "
             "keep that, or design them anew"
         )
+    kept = [warning for warning in design.warnings if warning not in rate_warnings(design.source, design.hardware)]
     design = replace(design, hardware=hardware, name=name)
     spec = core_spec(design)
     # The dropped bits take 2**shift values evenly. Flooring adds their mean to the spread.
@@ -105,7 +108,7 @@ def with_hardware(design: Design, hardware: Hardware, name: str) -> Design:
         output_noise_lsb=noise,
         output_noise_dbfs=decibels(noise * math.sqrt(2) / 2 ** (spec.output_bits - 1)) if noise else None,
     )
-    return replace(design, analysis=analysis)
+    return replace(design, analysis=analysis, warnings=(*kept, *rate_warnings(design.source, hardware)))
 
 
 def _check_combination(source: Source, options: Quantization, hardware: Hardware) -> None:

@@ -6,6 +6,7 @@ from chebhw.base.words import count
 from chebhw.hdl.architectures import ARCHITECTURES
 from chebhw.hdl.architectures.architecture import Architecture
 from chebhw.hdl.architectures.transposed import shared_blocks
+from chebhw.hdl.window_core import WINDOW_CORE
 from chebhw.plan.core import CoreSpec
 
 
@@ -18,23 +19,28 @@ def choose(spec: CoreSpec) -> tuple[Architecture, str]:
     """The architecture to build, and why."""
     name, reason = spec.options.architecture, "asked for"
     check_architecture(name)
-    if len(spec.taps) > limits.FIR_TAPS:
+    if spec.options.core == "window":
+        architecture, reason = WINDOW_CORE, "--core window"
+    elif len(spec.taps) > limits.FIR_TAPS:
         raise InputError(
             f"{len(spec.taps):,} taps are past the limit of {limits.FIR_TAPS:,} for FIR hardware; filter in stages, "
             "or use --core window for a window"
         )
-    if name == "auto":
-        name, reason = _automatic(spec)
-    if refusal := ARCHITECTURES[name].refusal(spec):
+    else:
+        name, reason = _automatic(spec) if name == "auto" else (name, reason)
+        architecture = ARCHITECTURES[name]
+    if refusal := architecture.refusal(spec):
         raise InputError(refusal)
-    return ARCHITECTURES[name], reason
+    return architecture, reason
 
 
 def _automatic(spec: CoreSpec) -> tuple[str, str]:
     options, target = spec.options, spec.target
     budget = target.dsp_blocks if options.max_dsps is None else options.max_dsps
     chain_applies = ARCHITECTURES["transposed"].refusal(spec) is None
-    if options.cycles_per_sample > 1:
+    if options.cycles_per_sample > -(-options.interpolate // options.decimate) or (
+        options.cycles_per_sample > 1 and options.interpolate % options.decimate
+    ):
         # A multiplier made of logic is as large as a dozen taps of shifts and adds, and slower.
         if budget == 0 and chain_applies and (options.max_dsps == 0 or options.cycles_per_sample < 16):
             return "multiplierless", "with no DSP blocks and few clocks a sample, shifts and adds are smallest"

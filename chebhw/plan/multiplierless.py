@@ -18,7 +18,7 @@ from chebhw.base.integers import odd_part
 from chebhw.plan.adder_graph import AdderGraph, GraphSearch, digit_counts
 from chebhw.plan.options import Hardware
 
-_WORK = 2e8
+_WORK = 1.5e8
 _WORTH_A_LOOP = 0.97  # integrators must save this much before they are used
 
 

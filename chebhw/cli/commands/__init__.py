@@ -49,6 +49,8 @@ COMMANDS = {
             (
                 "--taps 31 --attenuation 60",
                 "--sample-rate 48k --lowpass 4.8k:7.2k --attenuation 60",
+                "--sample-rate 48k --lowpass 2k:3k --attenuation 70 --decimate 8 --channels 2 --clock 12M",
+                "--core window --taps 1024 --attenuation 90 --periodic",
                 "--from rtl_out/fir/design.json --input-bits 12 --name narrow",
             ),
         ),
