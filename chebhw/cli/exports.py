@@ -1,0 +1,22 @@
+"""`--export` and `--export-format`."""
+
+from pathlib import Path
+
+from chebhw.base.errors import InputError
+from chebhw.cli.flags import Arguments
+from chebhw.formats.coefficients.dialect import Writer
+from chebhw.formats.coefficients.files import writer_for
+
+
+def exports_from(arguments: Arguments) -> dict[Path, Writer]:
+    """The files to export and how. One format holds for every file; several go with the files in order."""
+    paths, formats = arguments.get("export", []), arguments.get("export_format", [])
+    if formats and len(formats) not in (len(paths), bool(paths)):
+        raise InputError("give --export-format once for all --export files, or once for each")
+    inputs = {arguments[key].resolve() for key in ("coefficients", "from", "config") if key in arguments}
+    for path in paths:
+        if path.resolve() in inputs:
+            raise InputError(f"--export {path} would overwrite this command's own input; choose another name")
+    return {
+        path: writer_for(path, format) for path, format in zip(paths, (formats or [None]) * len(paths), strict=False)
+    }

@@ -1,0 +1,73 @@
+"""AMD (Xilinx) .coe, for filters and for memories."""
+
+import re
+
+from chebhw.base.errors import InputError
+from chebhw.formats.coefficients.dialect import Found, Hints, Reader, Taps, Writer
+from chebhw.formats.coefficients.words import at_width, own_word_bits, signed_words
+from chebhw.formats.scanning import Token, blanked, decimal, items, line_at, whole
+
+_DATA = re.compile(r"(?i)\b(coefdata|memory_initialization_vector)\s*=")
+_RADIX = re.compile(r"(?i)\b(?:memory_initialization_)?radix\s*=\s*([^\s;]*)")
+_WIDTH = re.compile(r"(?i)\bcoefficient_width\s*=\s*([^\s;]*)")
+
+
+def _setting(pattern: re.Pattern[str], header: str) -> Token | None:
+    match = pattern.search(header)
+    return Token(match[1], line_at(header, match.start())) if match else None
+
+
+def _read(text: str, hints: Hints) -> Found:
+    # A semicolon ends a statement and starts a comment, unless another statement follows on its line.
+    bare = blanked(text, r"(?m)^[ \t]*;.*")
+    bare = re.sub(r"(?i);(?![ \t]*(?:coefdata|coefficient_width|radix|memory_initialization_\w+)[ \t]*=).*", ";", bare)
+    data = _DATA.search(bare)
+    if not data:
+        raise InputError("there is no `coefdata =` or `memory_initialization_vector =`; check the file or --format")
+    body, _, after = bare[data.end() :].partition(";")
+    header = bare[: data.start()] + "\n" * (body + data[0]).count("\n") + after
+    radix_token, width_token = _setting(_RADIX, header), _setting(_WIDTH, header)
+    if radix_token is None:
+        raise InputError("the file names no radix; add `radix = 10;` (or 2, or 16) before the data")
+    if radix_token.text not in ("2", "10", "16"):
+        raise radix_token.error("is no radix that a .coe can have; it must be 2, 10 or 16")
+    if stray := re.search(r"(?m)^[ \t]*([-+.\d][^\s,;]*)", after):
+        position = len(bare) - len(after) + stray.start(1)
+        raise Token(stray[1], line_at(bare, position)).error(
+            "follows the `;` that ends the data; use commas between taps"
+        )
+    radix, tokens = int(radix_token.text), items(body, line_at(bare, data.end()))
+    if width_token and not 1 < whole(width_token, 10) <= 64:
+        raise width_token.error("is no coefficient width; it must be 2 to 64")
+    bits = hints.word_bits or (whole(width_token, 10) if width_token else own_word_bits(text))
+    is_memory = data[1].lower() != "coefdata"
+    dialect = f"AMD .coe {'memory' if is_memory else 'filter'}, radix {radix}"
+    if radix == 10:
+        values = [decimal(token) for token in tokens]
+        if any(value % 1 for value in values):
+            return Found([values], dialect)
+        words = [(int(value), token) for value, token in zip(values, tokens, strict=True)]
+        if bits:
+            return Found([at_width(words, bits)], dialect, bits)
+        if is_memory:  # only to refuse two's complement that is written as unsigned numbers
+            signed_words(words, int(max(map(abs, values), default=0)).bit_length() + 1, None, slack=1)
+        return Found([values], dialect)
+    if real := next((token for token in tokens if "." in token.text and token.text.isascii()), None):
+        raise real.error(f"is a real number, but the radix is {radix}; write `radix = 10;` if the taps are decimal")
+    words = [(whole(token, radix), token) for token in tokens]
+    digit = 4 if radix == 16 else 1
+    taps, bits = signed_words(words, digit * max((len(token.text) for token in tokens), default=1), bits, digit - 1)
+    return Found([taps], dialect, bits)
+
+
+def _filter(taps: Taps) -> str:
+    return f"; {taps.banner}\nradix = 10;\ncoefdata =\n" + ",\n".join(map(str, taps.values)) + ";\n"
+
+
+def _memory(taps: Taps) -> str:
+    words = ",\n".join(taps.hex_words)
+    return f"; {taps.banner}\nmemory_initialization_radix = 16;\nmemory_initialization_vector =\n{words};\n"
+
+
+READER = Reader(("coe",), lambda text, _: bool(_DATA.search(text)) and "{" not in blanked(text, ";.*"), _read)
+WRITERS = (Writer("coe", (".coe",), _filter), Writer("coe-memory", (), _memory))

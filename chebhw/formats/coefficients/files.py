@@ -1,0 +1,104 @@
+"""Reading taps from a file of any format, and exporting them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from chebhw.base import limits
+from chebhw.base.errors import InputError
+from chebhw.base.files import read_bytes
+from chebhw.base.text import decode
+from chebhw.base.words import count
+from chebhw.designs.design import Design
+from chebhw.filters.given import Coefficients
+from chebhw.formats.coefficients import READERS, WRITERS
+from chebhw.formats.coefficients.dialect import Found, Hints, Taps, Writer
+from chebhw.formats.coefficients.npy_array import read_npy
+from chebhw.formats.npy import MAGIC
+
+_BY_NAME = {name: reader for reader in READERS for name in reader.names}
+_ALIASES = {"csv": "text", "coe-memory": "coe", "hex": "readmemh", "bin": "readmemb", "decimal": "text"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How to read what a file cannot say. It holds `sets` sets one after the other, and `set` counts from 0."""
+
+    format: str | None = None
+    word_bits: int | None = None
+    sets: int | None = None
+    set: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.format is not None:
+            limits.settle(self, format=_ALIASES.get(self.format, self.format))
+            limits.one_of("--format", self.format, [*_BY_NAME, "npy"])
+        if self.word_bits is not None:
+            limits.word_bits("--word-bits", self.word_bits)
+        if self.sets is not None:
+            limits.whole("--sets", self.sets, 1, limits.DESIGN_TAPS)
+
+
+def parse_coefficients(data: bytes, reading: Reading, suffix: str = "") -> Coefficients:
+    """The taps in a file's content. The format is told from the content, since extensions mislead."""
+    found = _found(data, Hints(reading.format, reading.word_bits, suffix.lower()))
+    values, which = _chosen(found, reading)
+    width = f", {found.word_bits}-bit words" if found.word_bits else ""
+    kind = "integer" if all(abs(value) < 1e100 and value % 1 == 0 for value in values) else "real"
+    return Coefficients(tuple(values), f"{count(len(values), f'{kind} tap')} read as {found.dialect}{width}{which}")
+
+
+def read_coefficients(path: Path, reading: Reading) -> Coefficients:
+    """The taps in a file."""
+    data = read_bytes(path, limits.FILE_BYTES)
+    try:
+        return parse_coefficients(data, reading, path.suffix)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _found(data: bytes, hints: Hints) -> Found:
+    if data.startswith(MAGIC) or hints.format == "npy":
+        return read_npy(data)
+    text = decode(data)
+    if not text.strip():
+        raise InputError("the file is empty; check the path")
+    reader = _BY_NAME[hints.format] if hints.format else next(r for r in READERS if r.claims(text, hints))
+    return reader.read(text, hints)
+
+
+def _chosen(found: Found, reading: Reading) -> tuple[list[float], str]:
+    sets = [list(values) for values in found.sets]
+    if not any(sets):
+        raise InputError("the file holds no taps; check the path, or name its --format")
+    if reading.sets not in (None, len(sets)):
+        values = [value for each in sets for value in each]
+        size, rest = divmod(len(values), reading.sets or 1)
+        if rest:
+            raise InputError(f"{len(values)} values do not make --sets {reading.sets} of equal length; check the count")
+        sets = [values[start : start + size] for start in range(0, len(values), size)]
+    elif len(sets) > 1 and reading.set is None:
+        raise InputError(f"the file holds {len(sets)} {found.parts}; choose one with --set 0 to {len(sets) - 1}")
+    if reading.set is None and len(sets) > 1:
+        raise InputError(f"--sets {len(sets)} needs --set, from 0 to {len(sets) - 1}")
+    if reading.set and len(sets) == 1:
+        raise InputError(f"--set {reading.set} needs --sets, the number of sets in the file; they count from 0")
+    index = limits.whole("--set", reading.set or 0, 0, len(sets) - 1)
+    return sets[index], f", set {index} of 0 to {len(sets) - 1}" * (len(sets) > 1)
+
+
+def writer_for(path: Path, format: str | None) -> Writer:
+    """The writer that `format` names, or else the one for the file's extension."""
+    if format is not None:
+        limits.one_of("--export-format", format, WRITERS)
+        return WRITERS[format]
+    for writer in WRITERS.values():
+        if path.suffix.lower() in writer.suffixes:
+            return writer
+    known = " ".join(suffix for writer in WRITERS.values() for suffix in writer.suffixes)
+    raise InputError(f"--export {path}: the extension names no format; use one of {known}, or give --export-format")
+
+
+def exported(design: Design, writer: Writer) -> bytes:
+    """The design's integer taps, `taps[0]` first, which is also the order of a reloaded set."""
+    content = writer.write(Taps(design.name, design.taps.tolist(), design.coeff_bits, design.scale))
+    return content.encode() if isinstance(content, str) else content

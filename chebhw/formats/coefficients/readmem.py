@@ -1,0 +1,102 @@
+"""Bare hexadecimal or binary words, as `$readmemh` and `$readmemb` load them."""
+
+import re
+
+from chebhw.base.errors import InputError
+from chebhw.formats.coefficients.dialect import Found, Hints, Reader, Taps, Writer
+from chebhw.formats.coefficients.words import (
+    Word,
+    as_floats,
+    checked_address,
+    laid_out,
+    look_like_floats,
+    own_word_bits,
+    signed_words,
+)
+from chebhw.formats.scanning import C_COMMENTS, DECIMAL, Token, blanked, lines, matches, whole
+from chebhw.formats.table import is_heading
+
+_WORD = re.compile(r"(?i)(?:@|0x)?[0-9a-f][0-9a-f_]*")
+
+
+def _tokens(text: str) -> list[Token]:
+    bare = blanked(text, C_COMMENTS + r"|#[^\n]*")
+    tokens = list(matches(bare, r"[^\s,;\"]+"))
+    headings = set()
+    for line in lines(bare[:2000])[:5]:
+        if not is_heading(line.text) or all(map(_WORD.fullmatch, re.split(r"[\s,;\"]+", line.text.strip(',;"')))):
+            break
+        if not re.search(r"(?i)[g-wy]{2}", line.text):  # more likely a slip in a word
+            break
+        headings.add(line.line)
+    return [token for token in tokens if token.line not in headings]
+
+
+def _claims(text: str, hints: Hints) -> bool:
+    """Words that no one would write as decimal numbers, or that at least may not be."""
+    words = [token.text for token in _tokens(text)]
+    hexadecimal = [word for word in words if _WORD.fullmatch(word)]
+    lettered = [word for word in hexadecimal if not DECIMAL.fullmatch(word)]
+    if len(hexadecimal) < len(words):  # a slip among hexadecimal words is still best reported from here
+        return len(lettered) > len(words) - len(hexadecimal) and not any("." in word for word in words)
+    if len(lettered) == 1 and words[0].isalpha() and len({len(word) for word in words}) > 1:
+        return False  # a heading such as `b` over decimal taps
+    uniform = len({len(word) for word in words}) == 1 and len(words[0]) > 1
+    padded = uniform and (any(word[0] == "0" or not word.isdigit() for word in words) or _binary(words, 7))
+    return bool(words) and bool(
+        lettered or padded or hints.suffix in (".hex", ".mem") or (own_word_bits(text) and text[0] == "/")
+    )
+
+
+def _binary(words: list[str], fewest_digits: int) -> bool:
+    return all(re.fullmatch("[01_]+", word) and len(word) == len(words[0]) >= fewest_digits for word in words)
+
+
+def _radix(tokens: list[Token], hints: Hints, *, ours: bool) -> int:
+    if hints.format or ours:
+        return 2 if hints.format == "readmemb" else 16
+    data = [token for token in tokens if token.text[0] != "@"]
+    words = [token.text for token in data]
+    if _binary(words, 2):
+        # A long run of only ones and zeros is no accident.
+        if len(words[0]) > 8 or sum(word.count("1") for word in words) > 10 or hints.word_bits == len(words[0]):
+            return 2
+        raise data[0].error("may be binary, hexadecimal or decimal; say which with --format readmemb, readmemh or text")
+    if len(data) < len(tokens) or not all(DECIMAL.fullmatch(word) and "d" not in word.lower() for word in words):
+        return 16
+    example = next((token for token in data if len(token.text.lstrip("0")) > 1), data[0])
+    raise example.error("may be hexadecimal or decimal; say which with --format readmemh or --format text")
+
+
+def _read(text: str, hints: Hints) -> Found:
+    tokens, bits = _tokens(text), hints.word_bits or own_word_bits(text)
+    if not any(token.text[0] != "@" for token in tokens):
+        raise InputError("the file holds no taps; check the path")
+    radix = _radix(tokens, hints, ours=bool(own_word_bits(text)))
+    memory: dict[int, Word] = {}
+    address, digits = 0, 1
+    for token in tokens:
+        bare = Token(re.sub(r"(?i)^(@|0x)", "", token.text), token.line)
+        if token.text[0] == "@":
+            address = checked_address(whole(bare, 16), token)
+        else:
+            memory[address] = whole(bare, radix), token
+            address, digits = address + 1, max(digits, len(bare.text.replace("_", "")))
+    words, room = laid_out(memory), digits * (4 if radix == 16 else 1)
+    if hints.format in ("float32", "float64") or (room == 64 and not bits and look_like_floats(words, 64)):
+        size = 32 if hints.format == "float32" else 64
+        return Found([as_floats(words, size)], f"IEEE {size}-bit floats in hexadecimal")
+    if room == 32 and radix == 16 and not bits and not hints.format and look_like_floats(words, 32):
+        example = max(words, key=lambda word: word[0])[1]
+        raise example.error("may be an IEEE float or an integer; say which with --format float32 or --word-bits 32")
+    taps, bits = signed_words(words, room, bits, slack=3 if radix == 16 else 0)
+    return Found([taps], "hexadecimal words" if radix == 16 else "binary words", bits)
+
+
+def _write(taps: Taps) -> str:
+    # The last newline matters: Verilator 5.006 drops a word that ends the file.
+    return f"// {taps.banner}\n" + "".join(f"{word}\n" for word in taps.hex_words)
+
+
+READER = Reader(("readmemh", "readmemb", "float32", "float64"), _claims, _read)
+WRITERS = (Writer("readmemh", (".hex", ".mem"), _write),)

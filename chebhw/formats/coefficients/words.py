@@ -1,0 +1,97 @@
+"""From memory words to signed taps, where the file may not say how wide they are or whether they are signed."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from chebhw.base import limits
+from chebhw.base.errors import InputError
+from chebhw.base.integers import to_signed
+from chebhw.base.version import MARK
+from chebhw.formats.scanning import Token
+
+Word = tuple[int, Token]
+
+
+def own_word_bits(text: str) -> int | None:
+    """The word length in the first comment of a file that chebhw exported."""
+    match = re.search(rf"(?i){MARK}: \d+ taps of \w+, signed words of ([1-9]\d?) bits", text[:300])
+    return int(match[1]) if match else None
+
+
+def at_width(words: Sequence[Word], bits: int) -> list[int]:
+    """Two's complement in `bits`. The bits above may be zeros or copies of the sign."""
+    values = []
+    for word, token in words:
+        above = word >> (bits - 1)
+        if above != -1 and (above < 0 or above & (above + 1) or (above > 1 and word.bit_length() % 4)):
+            raise token.error(f"does not fit {bits} bits; give the right width with --word-bits")
+        values.append(to_signed(word, bits))
+    return values
+
+
+def signed_words(words: Sequence[Word], room: int, word_bits: int | None, slack: int = 3) -> tuple[list[int], int]:
+    """The taps and their width. Unless `word_bits` says, the words fill their `room` or up to `slack` bits less.
+
+    Taps pass smoothly through zero and a window climbs smoothly to its peak, so a wrong reading shows as jumps.
+    If a reading other than the plain one has far fewer, the file is refused as ambiguous.
+    """
+    if word_bits:
+        return at_width(words, word_bits), word_bits
+    if not words or min(word for word, _ in words) < 0:
+        return at_width(words, room) if slack == 0 else [word for word, _ in words], room
+    plain = at_width(words, room)
+    top, token = max(words, key=lambda word: word[0])
+    used = top.bit_length()
+    if used == room:
+        other, threshold = room + 1, 0.7 * (len(words) >= 5)
+    elif room - slack <= used < room and used > 1:
+        # Odd widths are rare, and a positive peak just under the top bit is not.
+        other, threshold = used, 0.8 if used % 2 == 0 else 0.2 * (len(words) >= 8)
+    else:
+        return plain, room
+    if _jumps(at_width(words, other)) < threshold * _jumps(plain):
+        raise token.error(
+            f"is {to_signed(top, room)} as a signed word of {room} bits and {to_signed(top, other)} as one of {other}, "
+            f"and both are plausible; say which with --word-bits {room} or --word-bits {other}"
+        )
+    return plain, room
+
+
+def _jumps(values: Sequence[int]) -> float:
+    return float(np.square(np.diff(np.array([0, *values, 0], float))).sum())
+
+
+def as_floats(words: Sequence[Word], bits: int) -> list[float]:
+    """The words as IEEE 754 numbers of 32 or 64 bits."""
+    for word, token in words:
+        if not 0 <= word < 1 << bits:
+            raise token.error(f"is no float of {bits} bits; check --format")
+    values = np.array([word for word, _ in words], f"u{bits // 8}").view(f"f{bits // 8}")
+    for finite, (_, token) in zip(np.isfinite(values), words, strict=True):
+        if not finite:
+            raise token.error("is NaN or infinite as a float; every tap must be finite")
+    return values.tolist()
+
+
+def look_like_floats(words: Sequence[Word], bits: int) -> bool:
+    """Whether every word's exponent is one that a tap would have."""
+    try:
+        sizes = np.abs(as_floats(words, bits))
+    except InputError:
+        return False
+    return bool(sizes.any() and np.all((sizes == 0) | ((sizes > 1e-25) & (sizes < 1e6))) and sizes.max() > 1e-6)
+
+
+def checked_address(address: int, token: Token) -> int:
+    """Refuse an address or depth before any room is made for it."""
+    if not 0 <= address <= limits.DESIGN_TAPS:
+        raise token.error(f"is past the limit of {limits.DESIGN_TAPS:,} taps; check the file")
+    return address
+
+
+def laid_out(memory: dict[int, Word], depth: int | None = None) -> list[Word]:
+    """The words by address, with zeros where none was given."""
+    blank = (0, Token("0", 0))
+    return [memory.get(address, blank) for address in range(max(memory, default=-1) + 1 if depth is None else depth)]

@@ -1,0 +1,43 @@
+"""NumPy's .npy, read without ever unpickling or believing its header's size."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import IO, Any
+
+import numpy as np
+
+from chebhw.base.errors import InputError
+
+MAGIC = b"\x93NUMPY"
+
+
+@dataclass(frozen=True)
+class Header:
+    """An array of real numbers that starts at `offset` in its file."""
+
+    shape: tuple[int, ...]
+    column_major: bool
+    dtype: np.dtype[Any]
+    offset: int
+
+
+def read_header(file: IO[bytes]) -> Header:
+    """The header, once it is known that the data is all there."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            version = np.lib.format.read_magic(file)
+            read = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
+            shape, column_major, dtype = read(file)
+    except Exception:  # numpy's parser lets errors of many kinds through
+        raise InputError("this is no readable .npy file; save the array again with numpy.save") from None
+    if dtype.kind == "c":
+        raise InputError("the array is complex; give real numbers, with the real and imaginary parts apart")
+    if dtype.kind not in "iuf":
+        raise InputError(
+            f"the array holds {dtype}, not real numbers, and is never unpickled; save a plain numeric array"
+        )
+    offset = file.tell()
+    if min(shape, default=0) < 0 or math.prod(shape) * dtype.itemsize > file.seek(0, 2) - offset:
+        raise InputError(f"the header claims the shape {shape}, more than the file holds; restore the file")
+    return Header(shape, column_major, dtype, offset)

@@ -1,0 +1,103 @@
+"""Picks numbers out of text, and says on which line something is wrong."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from chebhw.base import limits
+from chebhw.base.errors import InputError
+from chebhw.base.words import quoted
+
+MOST_ITEMS = 4 * limits.DESIGN_TAPS  # room for a few sets of the longest design
+
+DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?")
+NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity|#n/a|#div/0!|#num!|#value!)", re.IGNORECASE)
+_COMPLEX = re.compile(r"\(?[-+0-9.eE]*[0-9][ij]\)?")
+
+
+@dataclass(frozen=True)
+class Token:
+    """A word and its line."""
+
+    text: str
+    line: int
+
+    def error(self, problem: str) -> InputError:
+        """An error about this word."""
+        return InputError(f"line {self.line}: {quoted(self.text)} {problem}")
+
+
+def too_many() -> InputError:
+    """The refusal of a file that holds more than any design can."""
+    return InputError(
+        f"the file holds far more than the limit of {limits.DESIGN_TAPS:,} taps; check that it is the right one"
+    )
+
+
+def blanked(text: str, pattern: str) -> str:
+    """`text` without what matches `pattern`, such as comments, but with every line where it was."""
+    return re.sub(pattern, lambda match: "\n" * match[0].count("\n") or " ", text)
+
+
+C_COMMENTS = r"(?s)//[^\n]*|/\*.*?(?:\*/|\Z)"
+
+
+def matches(text: str, pattern: str, first_line: int = 1) -> Iterator[Token]:
+    """Each match of `pattern`, as long as there are not too many."""
+    line, position = first_line, 0
+    for number, match in enumerate(re.finditer(pattern, text)):
+        if number > MOST_ITEMS:
+            raise too_many()
+        line += text.count("\n", position, match.start())
+        position = match.start()
+        yield Token(match[0], line)
+
+
+def lines(text: str) -> list[Token]:
+    """The lines that are not blank, trimmed."""
+    return [Token(line.text.rstrip(), line.line) for line in matches(text, r"\S[^\n]*")]
+
+
+def items(text: str, first_line: int = 1) -> list[Token]:
+    """The words of a list that commas or white space divide."""
+    if gap := re.search(r",\s*,(?=[\s,]{0,200}[^\s,])", text):
+        raise InputError(
+            f"line {first_line + text.count(chr(10), 0, gap.end())}: a value is missing between two commas"
+        )
+    return list(matches(text, r"[^\s,]+", first_line))
+
+
+def line_at(text: str, position: int) -> int:
+    """The line on which `position` lies."""
+    return text.count("\n", 0, position) + 1
+
+
+def not_a_number(token: Token, expected: str) -> InputError:
+    """The most helpful thing to say of a word that should have been a number."""
+    if NOT_FINITE.fullmatch(token.text):
+        return token.error("is not a finite number; every value must be one")
+    if _COMPLEX.fullmatch(token.text[:200]):
+        return token.error("is complex; taps must be real, so build the real and imaginary parts as two filters")
+    if strange := next((char for char in token.text if not char.isascii()), None):
+        name = unicodedata.name(strange, "character").lower()
+        return token.error(f"holds a {name} (U+{ord(strange):04X}); retype it as plain ASCII")
+    return token.error(f"is not {expected}; correct or remove it")
+
+
+def decimal(token: Token) -> float:
+    """A finite decimal number."""
+    if len(token.text) > 400 or not DECIMAL.fullmatch(token.text):
+        raise not_a_number(token, "a decimal number")
+    value = float(token.text.lower().replace("d", "e"))
+    if not abs(value) < 1e100:
+        raise token.error("is too large; scale the values down")
+    return value
+
+
+def whole(token: Token, radix: int) -> int:
+    """A whole number in `radix`."""
+    digits = "0123456789abcdef"[:radix]
+    if len(token.text) > 100 or not re.fullmatch(f"[-+]?[{digits}][{digits}_]*", token.text.lower()):
+        raise not_a_number(token, f"a whole number in radix {radix}")
+    return int(token.text.replace("_", ""), radix)
