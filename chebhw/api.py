@@ -11,16 +11,17 @@ from numpy.typing import ArrayLike
 
 from chebhw.base.arrays import Array, Floats
 from chebhw.base.errors import ChebhwError, InputError, SpecificationError, ToolError
+from chebhw.base.files import write_files
 from chebhw.designs.design import Design, core_spec
 from chebhw.designs.make import make_design, with_hardware
 from chebhw.filters.given import Coefficients
 from chebhw.filters.sources import Source
 from chebhw.filters.spec import FilterSpec, WeightedBands
+from chebhw.formats.coefficients.files import Reading, exported, read_coefficients, writer_for
 from chebhw.formats.design_json import read_record
 from chebhw.hdl.choose import choose
 from chebhw.hdl.component import Core
 from chebhw.plan.options import Hardware
-from chebhw.project import results
 from chebhw.project.evidence import synthesize_folder, verify_folder
 from chebhw.project.folder import open_folder, record_path
 from chebhw.project.generate import write_folder
@@ -30,7 +31,7 @@ from chebhw.quantize.options import Quantization
 from chebhw.synth.synthesis import Flow, Synthesis
 from chebhw.verify import model as bit_true
 from chebhw.verify.checks import fault_in
-from chebhw.verify.simulators import SIMULATORS, pick_simulator
+from chebhw.verify.simulators import carry_out, pick_simulator
 from chebhw.verify.simulators.job import Job
 from chebhw.verify.stimuli import plain_run
 from chebhw.verify.verification import Verification, verify_hardware
@@ -57,9 +58,11 @@ __all__ = [
     "check",
     "component",
     "design",
+    "export",
     "generate",
     "load",
     "model",
+    "read_taps",
     "simulate",
     "synthesize",
     "verilog",
@@ -133,6 +136,23 @@ def design(
     return result
 
 
+def read_taps(
+    path: PathLike,
+    *,
+    format: str | None = None,
+    word_bits: int | None = None,
+    sets: int | None = None,
+    set: int | None = None,
+) -> Coefficients:
+    """The taps in a coefficient file, as a source for `design`. The options are the flags of the same names."""
+    return read_coefficients(Path(path), Reading(format=format, word_bits=word_bits, sets=sets, set=set))
+
+
+def export(design: Design, path: PathLike, *, format: str | None = None) -> None:
+    """Write the integer taps for another tool, in `format` or in the one that the extension names."""
+    write_files({Path(path): exported(design, writer_for(Path(path), format))})
+
+
 def model(design: Design, samples: ArrayLike) -> Array:
     """What the hardware gives for integer `samples`, bit for bit, computed quickly in numpy.
 
@@ -156,7 +176,7 @@ def simulate(design: Design, samples: ArrayLike, *, simulator: str = "amaranth")
     run = plain_run(spec, "samples", bit_true.checked_samples(spec, samples))
     simulator = pick_simulator(simulator, spec, [run])
     sources = {} if simulator == "amaranth" else {"core.v": verilog_text(design).encode()}
-    [trace] = SIMULATORS[simulator](Job(spec, design.name, [run], sources))
+    [trace] = carry_out(simulator, Job(spec, design.name, sources), [run])
     if trace.faults:
         raise ToolError(f"the simulation went wrong: {fault_in(spec, run, trace)}")
     return _shaped_like(samples, np.array(trace.outputs, np.int64 if spec.full_bits < 62 else object))
@@ -184,10 +204,10 @@ def verilog(design: Design) -> str:
     return verilog_text(design)
 
 
-def generate(design: Design, out: PathLike | None = None) -> Path:
+def generate(design: Design, out: PathLike | None = None, *, report: bool = True) -> Path:
     """Write the design's folder, as `chebhw generate` does, and return it. The default is `rtl_out/NAME`."""
     folder = Path("rtl_out") / design.name if out is None else Path(out)
-    _warn(write_folder(design, folder, {})[1])
+    _warn(write_folder(design, folder, {}, report=report)[1])
     return folder
 
 
@@ -205,9 +225,8 @@ def check(design: Design | PathLike, *, simulator: str = "auto", vcd: PathLike |
     waves = None if vcd is None else Path(vcd)
     if isinstance(design, Design):
         return verify_hardware(design, verilog_text(design).encode(), simulator, waves)
-    folder = open_folder(Path(design))
-    result = verify_folder(folder, simulator, waves)
-    results.save(folder, "simulation", result, {})
+    result, complaints = verify_folder(open_folder(Path(design)), simulator, waves)
+    _warn(complaints)
     return result
 
 

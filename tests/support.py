@@ -14,7 +14,7 @@ import chebhw
 from chebhw.designs.design import core_spec
 from chebhw.verify.checks import exactness, measured_timing
 from chebhw.verify.script import Do, Run, settling_clocks
-from chebhw.verify.simulators import SIMULATORS
+from chebhw.verify.simulators import carry_out
 from chebhw.verify.simulators.job import Job
 from chebhw.verify.stimuli import Stimuli
 
@@ -88,7 +88,7 @@ def noise(design, count, seed=0):
 
 def run_on(design, runs, simulator="icarus", verilog=None):
     source = {} if simulator == "amaranth" else {"core.v": (verilog or chebhw.verilog(design)).encode()}
-    return SIMULATORS[simulator](Job(core_spec(design), design.name, runs, source))
+    return carry_out(simulator, Job(core_spec(design), design.name, source), runs)
 
 
 def paced(design, samples, expected, gaps=80, stalls=80):

@@ -15,11 +15,22 @@ _MARKS = (
 _PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u3000\u201c\u201d\u2018\u2019", "--   \"\"''", "\ufeff\u200b\x1a")
 
 
+def encoding_of(start: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a file's first bytes show it by a mark or by their zeros."""
+    encoding = next((name for mark, name in _MARKS if start.startswith(mark)), None)
+    if encoding is None and 3 * start.count(0) > len(start):
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return encoding
+
+
+def plain(text: str) -> str:
+    """`text` without typography."""
+    return text.translate(_PLAIN)
+
+
 def decode(data: bytes) -> str:
     """Text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and 3 * data[:400].count(0) > len(data[:400]):
-        encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
+    encoding = encoding_of(data[:400])
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
@@ -29,4 +40,4 @@ def decode(data: bytes) -> str:
         text = data.decode("cp1252", errors="replace")
     if re.search(r"[\x00-\x08]", text):
         raise InputError("the file holds binary data, not text; save it as plain text or CSV")
-    return text.replace("\r\n", "\n").replace("\r", "\n").translate(_PLAIN)
+    return plain(text.replace("\r\n", "\n").replace("\r", "\n"))

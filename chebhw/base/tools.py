@@ -8,11 +8,14 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from chebhw.base import progress
 from chebhw.base.errors import ToolError
+
+_COMPILING = b"Preparing to run"  # how a WebAssembly tool from YoWASP says so
 
 
 @dataclass(frozen=True)
@@ -94,11 +97,7 @@ def run(name: str, command: Sequence[str], folder: Path, watch: Callable[[], Non
         except OSError as error:
             raise ToolError(f"{name} would not start: {error.strerror}; reinstall it") from None
         try:
-            while process.poll() is None:
-                with suppress(subprocess.TimeoutExpired):
-                    process.wait(0.25)
-                if watch and process.returncode is None:
-                    watch()
+            _wait(process, log, watch)
         finally:
             _stop(process)
     text = log.read_text(encoding="utf-8", errors="replace")
@@ -109,6 +108,20 @@ def run(name: str, command: Sequence[str], folder: Path, watch: Callable[[], Non
         said = "".join(f"\n  {line}" for line in errors[:6] or lines[-6:])
         raise ToolError(f"{name} failed with {how}; `chebhw doctor` shows which one ran{said}")
     return text
+
+
+def _wait(process: subprocess.Popen[bytes], log: Path, watch: Callable[[], None] | None) -> None:
+    with ExitStack() as stack:
+        start, announced = stack.enter_context(log.open("rb")), False
+        while process.poll() is None:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(0.25)
+            start.seek(0)
+            if not announced and start.read(len(_COMPILING)) == _COMPILING:
+                label = f"First use of {log.stem}: compiling it for this machine takes up to 2 minutes, once"
+                announced = bool(stack.enter_context(progress.task(label)))
+            if watch and process.returncode is None:
+                watch()
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:

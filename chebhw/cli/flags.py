@@ -73,6 +73,14 @@ FILTER = _group(
     Flag("method", "window or equiripple (window)", "M", choice),
     Flag("band", "one weighted band of an equiripple filter; repeatable", "LOW:HIGH:GAIN:WEIGHT", frequencies, True),
 )
+FILE = _group(
+    "or a file",
+    Flag("coefficients", ".coe, .mif, hex or binary words, Intel HEX, .fcf, C, CSV, text, .npy or JSON", "FILE", path),
+    Flag("format", "where the content leaves doubt; the error then says which to choose from", "F", choice),
+    Flag("word-bits", "the width of two's-complement words, where the file does not say", "W", integer),
+    Flag("sets", "the file holds K sets, one after the other", "K", integer),
+    Flag("set", "the set to use, from 0", "I", integer),
+)
 EARLIER = _group(
     "or an earlier design",
     Flag("from", "its taps and settings, with no new search; hardware flags override", "DIR/design.json", path),
@@ -107,6 +115,19 @@ HARDWARE = _group(
     Flag("max-dsps", "build the cheapest taps from adders until the rest fit K DSP blocks", "K", integer),
     Flag("feed-forward", "no integrators in a multiplierless core: larger, but an upset bit flushes out"),
 )
+EXPORT = _group(
+    "export",
+    Flag(
+        "export",
+        "write the integer taps: .coe .mif .txt .hex .vh .vhd .h .csv .json .npy; repeatable",
+        "FILE",
+        path,
+        True,
+    ),
+    Flag(
+        "export-format", "coe, coe-memory, mif, fir-ii, readmemh, verilog, vhdl, c, csv, json or npy", "F", choice, True
+    ),
+)
 FOLDER = _group(
     "output",
     Flag("out", "the folder to write (rtl_out/NAME)", "DIR", path),
@@ -116,6 +137,12 @@ SIMULATION = _group(
     "simulation",
     Flag("simulator", "amaranth, icarus or verilator (auto: the quickest that is installed)", "S", choice),
     Flag("vcd", "write waveforms", "FILE", path),
+)
+SIGNAL = _group(
+    "or run a signal through the design, on the bit-true model unless --simulator says otherwise",
+    Flag("input", "WAV, CSV or .npy", "FILE", path),
+    Flag("output", "WAV, CSV or .npy", "FILE", path),
+    Flag("plot", "where to draw the spectra (DIR/results/signal/spectra.svg)", "FILE", path),
 )
 SYNTHESIS = _group(
     "synthesis",

@@ -21,7 +21,9 @@ from chebhw.quantize.options import Quantization
 def design_from(arguments: Arguments) -> Design:
     """A new design, or with `--from` an earlier one."""
     if "from" in arguments:
-        fixed = [flag.key for group in (flags.WINDOW, flags.FILTER, flags.QUANTIZATION) for flag in group.flags]
+        fixed = [
+            flag.key for group in (flags.WINDOW, flags.FILTER, flags.FILE, flags.QUANTIZATION) for flag in group.flags
+        ]
         refuse_any(arguments, fixed, "--from, which keeps the earlier taps")
         earlier = read_record(record_path(arguments["from"])).design
         rate = earlier.source.sample_rate and earlier.source.sample_rate / earlier.hardware.interpolate

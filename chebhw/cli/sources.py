@@ -1,7 +1,7 @@
 """From flags to the source of the taps."""
 
 from collections.abc import Iterable
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from chebhw.base.errors import InputError
@@ -9,6 +9,7 @@ from chebhw.cli.flags import Arguments
 from chebhw.cli.values import Hertz
 from chebhw.filters.sources import Source
 from chebhw.filters.spec import KINDS, FilterSpec, WeightedBands
+from chebhw.formats.coefficients.files import Reading, read_coefficients
 from chebhw.window.spec import WindowSpec
 
 
@@ -48,7 +49,9 @@ def window_from(arguments: Arguments) -> WindowSpec:
 
 def source_from(arguments: Arguments) -> Source:
     """The one source that the flags name."""
-    named = [key for key in (*KINDS, "band") if key in arguments]
+    named = [key for key in (*KINDS, "band", "coefficients") if key in arguments]
+    if "coefficients" not in arguments:
+        refuse_any(arguments, options_in(arguments, Reading), "designed taps; it is for --coefficients")
     if not named:
         if not arguments.keys() & {"taps", "attenuation", "main_lobe"}:
             raise InputError(
@@ -59,6 +62,10 @@ def source_from(arguments: Arguments) -> Source:
         return window_from(arguments)
     key, *rivals = named
     refuse_any(arguments, [*rivals, "main_lobe", "periodic", "monotonic"], f"--{key}")
+    if key == "coefficients":
+        refuse_any(arguments, ["taps", "attenuation", "ripple", "half_band", "method"], "--coefficients")
+        given = read_coefficients(arguments[key], Reading(**options_in(arguments, Reading)))
+        return replace(given, sample_rate=_filter_rate(arguments))
     return _bands_from(arguments) if key == "band" else _spec_from(arguments, key)
 
 

@@ -15,13 +15,11 @@ class Coefficients:
     Attributes:
         values: The taps, first to last.
         description: Where they came from, for summaries.
-        word_bits: The width of the words, where the file records one.
         sample_rate: The rate in hertz at which the taps run.
     """
 
     values: tuple[float, ...]
     description: str = "given taps"
-    word_bits: int | None = None
     sample_rate: float | None = None
 
     def __post_init__(self) -> None:

@@ -16,8 +16,8 @@ from chebhw.verify.verification import Verification, verify_hardware
 _KEPT = {"synth.ys": "synth.ys", "synth.log": "yosys.log", "synth-out.v": "netlist.v"}
 
 
-def verify_folder(folder: Folder, simulator: str, vcd: Path | None) -> Verification:
-    """Check the folder's Verilog against its design."""
+def verify_folder(folder: Folder, simulator: str, vcd: Path | None) -> tuple[Verification, list[str]]:
+    """Check the folder's Verilog against its design. Returns the result, and warnings."""
     design = folder.record.design
     try:
         result = verify_hardware(design, folder.verilog, simulator, vcd, folder.record.timing)
@@ -33,7 +33,12 @@ def verify_folder(folder: Folder, simulator: str, vcd: Path | None) -> Verificat
             "or check the file itself with --simulator icarus"
         )
     intact = Check("file unaltered", not complaint, complaint or f"{design.name}.v has the SHA-256 on record")
-    return replace(result, checks=(intact, *result.checks))
+    result = replace(result, checks=(intact, *result.checks))
+    try:
+        results.save(folder, "simulation", result, {})
+    except ToolError as error:  # the verdict stands even in a folder that is read-only
+        return result, [f"the result was not saved: {error}"]
+    return result, []
 
 
 def synthesize_folder(folder: Folder, flow: Flow) -> tuple[Synthesis, Path]:

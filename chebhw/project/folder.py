@@ -6,6 +6,7 @@ from pathlib import Path
 
 from chebhw.base.errors import InputError
 from chebhw.base.files import read_bytes
+from chebhw.base.version import MARK
 from chebhw.formats.design_json import Record, read_record
 
 RECORD = "design.json"
@@ -16,6 +17,14 @@ RESULTS = "results"
 def digest(content: bytes) -> str:
     """SHA-256, blind to line ends, which version control may change."""
     return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()
+
+
+def is_ours(path: Path) -> bool:
+    """Whether a file begins by saying that chebhw wrote it."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return MARK.encode() in file.read(400)
 
 
 def record_path(path: Path) -> Path:

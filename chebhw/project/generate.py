@@ -6,15 +6,17 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from chebhw.base import progress
 from chebhw.base.errors import InputError
 from chebhw.base.files import write_files
-from chebhw.base.version import MARK
 from chebhw.designs.design import Design, core_spec
 from chebhw.formats.design_json import as_json, dumps
 from chebhw.hdl.core import structure
 from chebhw.project import results
-from chebhw.project.folder import RECORD, digest, fingerprint
+from chebhw.project.bundle import bundle
+from chebhw.project.folder import RECORD, REPORT, digest, fingerprint, is_ours
 from chebhw.project.verilog import verilog_text
+from chebhw.report.page import report_html
 
 
 def hardware_json(design: Design) -> dict[str, Any]:
@@ -42,41 +44,47 @@ def hardware_json(design: Design) -> dict[str, Any]:
     }
 
 
-def folder_files(design: Design, out: Path) -> tuple[dict[Path, str | bytes], dict[str, Any]]:
-    """What to write, and the content of design.json."""
-    verilog = verilog_text(design)
-    texts = {f"{design.name}.v": verilog}
-    hashes = {name: digest(text.encode()) for name, text in texts.items()}
-    record = {**as_json(design), "hardware": hardware_json(design), "files": hashes}
-    texts[RECORD] = dumps(record)
-    return {out / name: text for name, text in texts.items()}, record
-
-
-def write_folder(design: Design, out: Path, extra: dict[Path, bytes]) -> tuple[dict[str, Any], list[str]]:
+def write_folder(
+    design: Design, out: Path, extra: dict[Path, bytes], *, report: bool
+) -> tuple[dict[str, Any], list[str]]:
     """Write the folder and the `extra` files, all or none. Returns design.json's content, and warnings."""
     if out.exists() and not out.is_dir():
         raise InputError(f"--out {out} is a file; give a folder")
-    files, record = folder_files(design, out)
+    verilog = verilog_text(design)
+    with progress.task("Writing the testbench and the report"):
+        texts = {f"{design.name}.v": verilog, **bundle(design)}
+        hashes = {name: digest(text.encode()) for name, text in texts.items()}
+        record = {**as_json(design), "hardware": hardware_json(design), "files": hashes}
+        texts[RECORD] = dumps(record)
+        state = fingerprint(texts[RECORD].encode(), verilog.encode())
+        if report:
+            texts[REPORT] = report_html(design, results.evidence(out, state))
+    files = {out / name: text.encode() for name, text in texts.items()}
     if clash := {path.resolve() for path in extra} & {path.resolve() for path in files}:
         raise InputError(f"{clash.pop()} is one of the design's own files; export under another name")
+
     earlier = _earlier_files(out)
-    warnings = []
-    for path in [path for path in files if path.is_file()]:
-        content = path.read_bytes()
-        if path not in earlier and MARK.encode() not in content[:400]:
-            raise InputError(f"{path} was not written by chebhw; move it away, or choose another --out or --name")
-        if path.name != RECORD and earlier.get(path, digest(content)) != digest(content):
-            copy = _free_name(path)
-            files[copy] = content
-            warnings.append(f"{path} had been edited; your version is kept as {copy.name}")
-    state = fingerprint(*(str(files[out / name]).encode() for name in (RECORD, f"{design.name}.v")))
-    write_files({**files, **extra})
+    copies = _edited_copies(files, earlier)
+    write_files({**files, **{copy: path.read_bytes() for path, copy in copies.items()}, **extra})
     for path, known in earlier.items():
         with suppress(OSError):
             if path not in files and path not in extra and digest(path.read_bytes()) == known:
                 path.unlink()
+    if not report and is_ours(out / REPORT):
+        (out / REPORT).unlink()
     results.discard_stale(out, state)
-    return record, warnings
+    return record, [f"{path} had been edited; your version is kept as {copy.name}" for path, copy in copies.items()]
+
+
+def _edited_copies(files: dict[Path, bytes], earlier: dict[Path, str]) -> dict[Path, Path]:
+    """Where to keep each of our files that the user has changed. Refuses to replace a file that was never ours."""
+    copies = {}
+    for path in filter(Path.is_file, files):
+        if path not in earlier and not is_ours(path):
+            raise InputError(f"{path} was not written by chebhw; move it away, or choose another --out or --name")
+        if path in earlier and digest(path.read_bytes()) not in (earlier[path], digest(files[path])):
+            copies[path] = _free_name(path)
+    return copies
 
 
 def _earlier_files(out: Path) -> dict[Path, str]:

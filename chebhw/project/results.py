@@ -10,7 +10,8 @@ from typing import Any
 from chebhw.base.files import write_files
 from chebhw.base.version import MARK
 from chebhw.formats.design_json import dumps
-from chebhw.project.folder import RESULTS, Folder
+from chebhw.project.folder import REPORT, RESULTS, Folder, is_ours
+from chebhw.report.page import Evidence, report_html
 from chebhw.synth.synthesis import Synthesis
 from chebhw.verify.verification import Verification
 
@@ -23,14 +24,35 @@ def result_json(result: Verification | Synthesis) -> dict[str, Any]:
 
 
 def save(folder: Folder, topic: str, result: Verification | Synthesis | None, logs: Mapping[str, bytes]) -> Path:
-    """Replace what is kept under `topic`. A run that failed has logs but no result."""
+    """Replace what is kept under `topic`, and bring the report up to date. A run that failed has logs but no result."""
     place = folder.path / RESULTS / topic
     index = {"generator": MARK, "design": folder.fingerprint, "files": list(logs)}
     content = dumps({**index, "result": result and result_json(result)})
     earlier = _index(place / _INDEX).get("files", [])
-    write_files({**{place / name: log for name, log in logs.items()}, place / _INDEX: content})
+    files: dict[Path, str | bytes] = {**{place / name: log for name, log in logs.items()}, place / _INDEX: content}
+    if topic != "signal" and is_ours(folder.path / REPORT):
+        known = evidence(folder.path, folder.fingerprint, {topic: result})
+        files[folder.path / REPORT] = report_html(folder.record.design, known)
+    write_files(files)
     _remove(place, [name for name in earlier if name not in logs])
     return place
+
+
+def evidence(
+    path: Path, fingerprint: str, newer: Mapping[str, Verification | Synthesis | None] | None = None
+) -> Evidence:
+    """The results that are kept for this very design, with `newer` ones by topic in their place."""
+    found: dict[str, Verification | Synthesis | None] = {}
+    for place, index in _kept(path):
+        if index.get("design") == fingerprint and index.get("result"):
+            from pydantic import TypeAdapter
+
+            with suppress(ValueError):  # a result that cannot be read is as good as none
+                kind: Any = Verification if place.name == "simulation" else Synthesis
+                found[place.name] = TypeAdapter(kind).validate_python(index["result"])
+    found |= newer or {}
+    simulation = next((result for result in found.values() if isinstance(result, Verification)), None)
+    return Evidence(simulation, [result for result in found.values() if isinstance(result, Synthesis)])
 
 
 def discard_stale(path: Path, fingerprint: str) -> None:

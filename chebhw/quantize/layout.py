@@ -49,10 +49,10 @@ class Layout:
         return np.where(self.paired, (values[self.first] + self.sign * values[self.mirror]) / 2, values[self.first])
 
 
-def layout_of(values: Floats) -> Layout:
-    """Find the symmetry of `values`, to within the noise of single precision. Zeros stay out."""
+def layout_of(values: Floats, bits: int) -> Layout:
+    """Find the symmetry of `values`, overlooking noise that is far under a step of `bits`. Zeros stay out."""
     used = np.flatnonzero(values)
-    tolerance = 2e-7 * np.abs(values).max()
+    tolerance = min(2e-7, 2.0 ** -(bits + 2)) * np.abs(values).max()
     for axis in (len(values) - 1, used[0] + used[-1], len(values)):  # the last is a periodic window's
         for sign in (1, -1):
             partner = axis - used

@@ -47,7 +47,7 @@ class Problem:
     @cached_property
     def layout(self) -> Layout:
         """The symmetry to keep."""
-        return layout_of(self.ideal.values)
+        return layout_of(self.ideal.values, self.bits)
 
     @cached_property
     def free(self) -> Floats:

@@ -17,11 +17,11 @@ FINAL, IDEAL, ROUNDED, MASK = "#0b62a4", "#8a8f98", "#e08a00", "#c62828"
 _KINDS = ("png", "svg", "pdf", "jpg", "jpeg")
 
 
-def new_figure(rows: int = 1, width: float = 7.5, height: float = 3.4) -> tuple["Figure", Any]:
-    """A figure and its column of axes."""
+def new_figure(rows: int = 1, size: tuple[float, float] = (7.5, 4)) -> tuple["Figure", Any]:
+    """A figure and its column of axes, each of `size` inches."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(width, height * rows), layout="constrained")
+    figure = Figure(figsize=(size[0], size[1] * rows), layout="constrained")
     axes = figure.subplots(rows, squeeze=False)[:, 0]
     for each in axes:
         each.grid(alpha=0.25)
@@ -34,16 +34,12 @@ def legend(axes: Any) -> None:
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False, borderaxespad=0, columnspacing=1)
 
 
-def frequency_axis(axes: Any, sample_rate: float | None) -> float:
-    """Label the x axis, and return what turns a fraction of Nyquist into its unit."""
+def frequency_unit(sample_rate: float | None) -> tuple[float, str]:
+    """What turns a fraction of Nyquist into the axis's unit, and the axis's label."""
     if not sample_rate:
-        axes.set_xlabel("Frequency (fraction of Nyquist)")
-        return 1.0
-    size, unit = next(
-        pair for pair in ((1e6, "MHz"), (1e3, "kHz"), (1, "Hz")) if sample_rate >= 2 * pair[0] or pair[0] == 1
-    )
-    axes.set_xlabel(f"Frequency ({unit})")
-    return sample_rate / 2 / size
+        return 1.0, "Frequency (fraction of Nyquist)"
+    size, unit = (1e6, "MHz") if sample_rate >= 2e6 else (1e3, "kHz") if sample_rate >= 2e3 else (1, "Hz")
+    return sample_rate / 2 / size, f"Frequency ({unit})"
 
 
 def envelope(x: Array, y: Array, points: int = 1200) -> tuple[Array, Array]:

@@ -46,9 +46,7 @@ def tap_rows(design: Design) -> Rows:
         others["plain rounding"] = a.rounded_attenuation_db
     beside = ", ".join(f"{name} {value:.2f}" for name, value in others.items() if value is not None)
     exact = a.max_error_lsb == 0
-    near = [
-        p for p in a.sweep if p.attenuation_db is not None and abs(p.coeff_bits - design.coeff_bits) in (0, 1, 2, 4)
-    ]
+    near = [p for p in a.sweep if p.attenuation_db is not None and abs(p.coeff_bits - design.coeff_bits) in (0, 2, 4)]
     saving = a.estimated_cells and a.baseline_cells and 1 - a.estimated_cells / a.baseline_cells
     return _present(
         [
@@ -77,7 +75,7 @@ def tap_rows(design: Design) -> Rows:
                 _figure(f"{a.output_noise_lsb:.3f} LSB RMS, " + "{:.1f} dBFS", a.output_noise_dbfs)
                 or "none: the output has full precision",
             ),
-            ("Rounded to", ", ".join(f"{p.coeff_bits} bits {p.attenuation_db:.1f} dB" for p in near)),
+            ("Rounding alone", ", ".join(f"{p.attenuation_db:.1f} dB at {p.coeff_bits} bits" for p in near)),
             *(("Note", note) for note in design.notes),
         ]
     )
@@ -114,8 +112,10 @@ def hardware_rows(design: Design) -> Rows:
 
 def verification_rows(result: Verification) -> Rows:
     """A row per check."""
-    rows = [(check.name, f"{'pass' if check.passed else 'FAIL'}  {check.detail}") for check in result.checks]
-    return rows + _present([("attenuation", _figure("{:.2f} dB, measured from the hardware", result.attenuation_db))])
+    rows = [(check.name, f"{'pass' if check.passed else 'FAIL'}: {check.detail}") for check in result.checks]
+    caveat = "; rounding the output blurs a single impulse, so the taps reach more" * result.output_is_rounded
+    measured = _figure("{:.2f} dB, measured from the hardware" + caveat, result.attenuation_db)
+    return rows + _present([("attenuation", measured)])
 
 
 def synthesis_rows(result: Synthesis) -> Rows:

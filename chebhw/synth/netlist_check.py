@@ -12,7 +12,7 @@ from chebhw.plan.core import CoreSpec
 from chebhw.synth.yosys import Netlist
 from chebhw.targets.target import Target
 from chebhw.verify.checks import exactness
-from chebhw.verify.simulators import SIMULATORS
+from chebhw.verify.simulators import carry_out
 from chebhw.verify.simulators.job import Job
 from chebhw.verify.stimuli import Stimuli
 
@@ -27,7 +27,7 @@ def check_netlist(
         return None, f"not checked: there is no simulation model of {', '.join(unmodelled)}"
     if target.models and not (share and all((share / model).is_file() for model in target.models)):
         return None, "not checked: this Yosys's cell models were not found"
-    runs = Stimuli(spec).netlist_runs()
+    runs = Stimuli(spec).brief_runs()
     clocks = sum(len(run.commands) for run in runs) * structure(spec).cycles_per_sample
     installed = [label for label, tool in (("icarus", tools.IVERILOG), ("verilator", tools.VERILATOR)) if tool.find()]
     if not installed:
@@ -42,7 +42,7 @@ def check_netlist(
     for own in target.own_models:
         sources[f"own_{own}"] = (resources.files("chebhw.synth") / "models" / own).read_bytes()
     try:
-        traces = SIMULATORS[simulator](Job(spec, name, runs, sources, includes, target.defines))
+        traces = carry_out(simulator, Job(spec, name, sources, includes, target.defines), runs)
     except ToolError as error:
         return None, f"not checked: {error}"
     if failed := [check for check in exactness(spec, runs, traces) if not check.passed]:

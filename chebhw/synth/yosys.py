@@ -41,8 +41,7 @@ def run_yosys(which: str, target: Target, name: str, verilog: bytes, folder: Pat
     # One name per wire, and a wire per bit, let simulators run the netlist many times faster.
     outputs = "write_json synth-out.json\nsplitnets\nopt_clean -purge\nwrite_verilog -noattr synth-out.v\n"
     (folder / "synth.ys").write_bytes((synthesis_script(target, name, f"{name}.v") + outputs).encode())
-    first_use = " (the first run on a machine compiles Yosys, about 2 minutes)" * (which == "yowasp")
-    with progress.task(f"Synthesizing for {target.name}{first_use}"):
+    with progress.task(f"Synthesizing for {target.name}"):
         YOSYS[which].run(["-q", "-l", "synth.log", "-s", "synth.ys"], folder)
     try:
         content = json.loads((folder / "synth-out.json").read_bytes())

@@ -1,6 +1,7 @@
 """The bit-true model: what every core must give, computed in exact integers."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,8 +10,11 @@ from chebhw.base.arrays import Array, Ints
 from chebhw.base.errors import InputError
 from chebhw.base.integers import code_range
 from chebhw.plan.core import CoreSpec, round_off
+from chebhw.plan.options import Hardware
 
 _LIMB_BITS = 18  # two limbs and 65,536 taps stay within the 53 bits that a double holds exactly
+
+Convolve = Callable[[Array, Array], Array]
 
 
 def checked_samples(spec: CoreSpec, samples: ArrayLike) -> Ints:
@@ -36,55 +40,61 @@ def outputs_due(spec: CoreSpec, inputs: int) -> int:
     return done * options.channels + (rest if begun > done else 0)
 
 
-class Model:
-    """A core from its reset on. Feed it whole frames, a column per channel, in blocks of any length."""
+class Polyphase:
+    """Full-precision sums, in the arithmetic of `taps`. Feed it whole frames, a column per channel, in any blocks."""
 
-    def __init__(self, spec: CoreSpec) -> None:
-        self._spec = spec
+    def __init__(self, taps: Array, options: Hardware, columns: int, convolve: Convolve | None = None) -> None:
+        self._taps, self._options = taps, options
+        self._convolve = convolve or (lambda samples, taps: np.convolve(samples, taps, "valid"))
         self._frames = 0
-        self._history = np.zeros(((len(spec.taps) - 1) // spec.options.interpolate, spec.options.channels), np.int64)
-        self._dtype = np.int64 if spec.full_bits < 62 and spec.output_shift < 62 else object
+        self._history: Array = np.zeros(((len(taps) - 1) // options.interpolate, columns), np.int64)
+
+    def __call__(self, frames: Array) -> Array:
+        """The outputs that `frames` complete."""
+        start, self._frames = self._frames, self._frames + len(frames)
+        if self._options.core == "window":
+            return frames.astype(self._taps.dtype) * self._taps[np.arange(start, self._frames) % len(self._taps), None]
+        up, down = self._options.interpolate, self._options.decimate
+        first, end = (-(-count * up // down) for count in (start, self._frames))
+        samples = np.concatenate([self._history, frames])
+        sums = np.zeros((end - first, frames.shape[1]), self._taps.dtype)
+        common = math.gcd(up, down)
+        for output in range(first, min(end, first + up // common)):
+            newest, phase = divmod(output * down, up)
+            taps = self._taps[phase::up]
+            oldest = newest - start + len(self._history) - (len(taps) - 1)
+            for channel in range(frames.shape[1] if len(taps) else 0):
+                every = self._convolve(samples[oldest:, channel], taps)
+                sums[output - first :: up // common, channel] = every[:: down // common]
+        self._history = samples[len(frames) :]
+        return sums
+
+
+class Model:
+    """A core from its reset on, fed as `Polyphase` is. `overflows` counts the outputs that did not fit."""
+
+    def __init__(self, spec: CoreSpec, columns: int) -> None:
+        self._spec = spec
+        wide = max(spec.full_bits, spec.output_shift) >= 62
+        self._sums = Polyphase(np.array(spec.taps, object if wide else np.int64), spec.options, columns, self._convolve)
         self.overflows = 0
 
     def __call__(self, frames: Ints) -> Array:
         """The next outputs: int64, or Python's integers if the sums are wider than that."""
         spec = self._spec
-        if spec.options.core == "window":
-            index = (self._frames + np.arange(len(frames))) % len(spec.taps)
-            sums = frames.astype(self._dtype) * np.array(spec.taps, self._dtype)[index, None]
-        else:
-            sums = self._filter(frames)
-        self._frames += len(frames)
-        values = round_off(sums, spec.output_shift, spec.options.rounding)
+        values = round_off(self._sums(frames), spec.output_shift, spec.options.rounding)
         if not spec.can_overflow:
             return values
         low, high = code_range(spec.output_bits)
         self.overflows += int(np.count_nonzero((values < low) | (values > high)))
         return np.clip(values, low, high) if spec.options.overflow == "saturate" else (values - low) % (-2 * low) + low
 
-    def _filter(self, frames: Ints) -> Array:
-        spec = self._spec
-        up, down = spec.options.interpolate, spec.options.decimate
-        first, end = (-(-count * up // down) for count in (self._frames, self._frames + len(frames)))
-        samples = np.concatenate([self._history, frames])
-        sums = np.zeros((end - first, frames.shape[1]), self._dtype)
-        common = math.gcd(up, down)
-        for output in range(first, min(end, first + up // common)):
-            newest, phase = divmod(output * down, up)
-            if taps := spec.taps[phase::up]:
-                start = newest - self._frames + len(self._history) - (len(taps) - 1)
-                for channel in range(frames.shape[1]):
-                    every = self._convolve(samples[start:, channel], np.array(taps))
-                    sums[output - first :: up // common, channel] = every[:: down // common]
-        self._history = samples[len(frames) :]
-        return sums
-
-    def _convolve(self, samples: Ints, taps: Ints) -> Array:
+    def _convolve(self, samples: Array, taps: Array) -> Array:
         """Exact, yet at the speed of floating point: wide words are cut into limbs first."""
         if self._spec.full_bits <= 53:
             return np.convolve(samples.astype(float), taps.astype(float), "valid").astype(np.int64)
         return sum(  # type: ignore[return-value]
-            np.convolve(x, h, "valid").astype(np.int64).astype(self._dtype) << (i + j) * _LIMB_BITS
+            np.convolve(x, h, "valid").astype(np.int64).astype(taps.dtype) << (i + j) * _LIMB_BITS
             for i, x in enumerate(_limbs(samples, self._spec.options.input_bits))
             for j, h in enumerate(_limbs(taps, self._spec.coeff_bits))
         )
@@ -99,4 +109,4 @@ def model(spec: CoreSpec, samples: Ints) -> Array:
     """The interleaved outputs for interleaved `samples`, which may end in the middle of a frame."""
     channels = spec.options.channels
     frames = np.pad(samples, (0, -len(samples) % channels)).reshape(-1, channels)
-    return Model(spec)(frames).ravel()[: outputs_due(spec, len(samples))]
+    return Model(spec, channels)(frames).ravel()[: outputs_due(spec, len(samples))]

@@ -55,8 +55,14 @@ class Stimuli:
         ]
         return [*runs, *self._reloads()] if spec.options.reloadable else runs
 
-    def netlist_runs(self) -> list[Run]:
-        """Fewer runs, for a netlist's slow simulation: the extremes, then noise with gaps, stalls and a reset."""
+    def bundled_runs(self) -> list[Run]:
+        """Every run, unless that would fill a design's folder with tens of megabytes."""
+        options = self._spec.options
+        words = (self._span * (12 + options.decimate) + 10 * self._extra) * options.channels
+        return self.runs() if words * max(1, options.interpolate // options.decimate) < 400_000 else self.brief_runs()
+
+    def brief_runs(self) -> list[Run]:
+        """Fewer runs, as for a netlist's slow simulation: the extremes, then noise with gaps, stalls and a reset."""
         spec, extremes = self._spec, self._worst_cases()[:2]
         return [
             plain_run(spec, "worst case", np.concatenate([*extremes, self._noise(self._extra)])),

@@ -11,7 +11,7 @@ from chebhw.hdl.core import structure
 from chebhw.verify import impulse
 from chebhw.verify.checks import Check, exactness, measured_timing, timing
 from chebhw.verify.script import Run, Trace
-from chebhw.verify.simulators import SIMULATORS, pick_simulator
+from chebhw.verify.simulators import carry_out, pick_simulator
 from chebhw.verify.simulators.job import Job
 from chebhw.verify.stimuli import Stimuli
 
@@ -27,6 +27,7 @@ class Verification:
         impulse_error: Their largest distance from the ideal taps.
         impulse_error_bound: The most that quantization and output rounding can account for.
         attenuation_db: The attenuation of the measured taps.
+        output_is_rounded: The output drops bits, whose rounding limits the figures above.
         latency: Clocks from the first sample to its output.
         cycles_per_sample: Clocks per input word at full speed.
     """
@@ -37,6 +38,7 @@ class Verification:
     impulse_error: float | None = None
     impulse_error_bound: float
     attenuation_db: float | None = None
+    output_is_rounded: bool = False
     latency: int | None = None
     cycles_per_sample: float | None = None
 
@@ -53,7 +55,7 @@ def verify_hardware(
     spec = core_spec(design)
     built, runs = structure(spec), Stimuli(spec).runs()
     simulator = pick_simulator(simulator, spec, runs)
-    traces = SIMULATORS[simulator](Job(spec, design.name, runs, {"core.v": verilog}, vcd=vcd))
+    traces = carry_out(simulator, Job(spec, design.name, {"core.v": verilog}, vcd=vcd), runs)
 
     bound = (design.analysis.error_bound_lsb + impulse.output_error_lsb(spec)) / design.scale
     response, error = _impulse_response(design, runs[0], traces[0])
@@ -73,6 +75,7 @@ def verify_hardware(
         impulse_error=error,
         impulse_error_bound=bound,
         attenuation_db=goal_of(design.source).measure(np.array(response)).attenuation_db if measurable else None,
+        output_is_rounded=spec.output_shift > 0,
         latency=latency,
         cycles_per_sample=cycles,
     )

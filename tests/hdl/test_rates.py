@@ -40,7 +40,9 @@ def half_band(length):
     ],
 )
 def test_equals_upfirdn(length, up, down, channels, cycles, tmp_path):
-    design = fir(lowpass(length), input_bits=9, interpolate=up, decimate=down, channels=channels, cycles_per_sample=cycles)
+    design = fir(
+        lowpass(length), input_bits=9, interpolate=up, decimate=down, channels=channels, cycles_per_sample=cycles
+    )
     built = structure(core_spec(design))
     assert assert_keeps_contract(design) == (built.latency, float(built.cycles_per_sample))
     assert built.cycles_per_sample <= max(cycles, up / down)

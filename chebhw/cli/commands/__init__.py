@@ -17,7 +17,7 @@ class Command:
     takes_folder: bool = False
 
 
-_DESIGN = (flags.WINDOW, flags.FILTER, flags.EARLIER, flags.QUANTIZATION, flags.HARDWARE)
+_DESIGN = (flags.WINDOW, flags.FILTER, flags.FILE, flags.EARLIER, flags.QUANTIZATION, flags.HARDWARE, flags.EXPORT)
 
 COMMANDS = {
     command.name: command
@@ -40,6 +40,7 @@ COMMANDS = {
                 "--taps 63 --attenuation 80 --coeff-bits 10 --optimize response",
                 "--sample-rate 48k --lowpass 4.8k:7.2k --attenuation 60 --method equiripple",
                 "--band 0:0.4:1:1 --band 0.5:1:0:10 --taps 35 --coeff-bits 9",
+                "--coefficients taps.csv --coeff-bits 18 --export taps.coe",
             ),
         ),
         Command(
@@ -63,8 +64,12 @@ COMMANDS = {
         Command(
             "simulate",
             "check a generated design against its ideal taps and its bit-true model",
-            (flags.SIMULATION,),
-            ("rtl_out/fir", "rtl_out/fir --simulator icarus --vcd waves.vcd"),
+            (flags.SIMULATION, flags.SIGNAL),
+            (
+                "rtl_out/fir",
+                "rtl_out/fir --simulator icarus --vcd waves.vcd",
+                "rtl_out/fir --input in.wav --output out.wav",
+            ),
             takes_folder=True,
         ),
         Command(

@@ -5,12 +5,15 @@ from typing import Any
 
 from chebhw.base import progress, tools
 from chebhw.base.errors import InputError
+from chebhw.base.files import write_files
 from chebhw.cli.console import Outcome, table
+from chebhw.cli.exports import exports_from
 from chebhw.cli.flags import Arguments
 from chebhw.cli.request import design_from
 from chebhw.cli.sources import options_in
 from chebhw.designs.design import Design, core_spec
 from chebhw.designs.make import with_hardware
+from chebhw.formats.coefficients.files import exported
 from chebhw.hdl.architectures import ARCHITECTURES
 from chebhw.hdl.choose import choose
 from chebhw.project.evidence import synthesize_folder
@@ -37,6 +40,7 @@ def run(arguments: Arguments) -> Outcome:
     """Build and synthesize each architecture. With `--out`, each keeps a folder there."""
     if "target" in arguments:
         Flow(**options_in(arguments, Flow))  # refuse a bad flag before the design's search
+    exports = exports_from(arguments)
     design = design_from({**arguments, "architecture": "auto"})
     flow = Flow(**{"target": design.hardware.target, **options_in(arguments, Flow)})
     chosen, reason = choose(core_spec(design))
@@ -45,9 +49,10 @@ def run(arguments: Arguments) -> Outcome:
     with tools.workspace() as scratch, progress.task("Comparing", len(variants)) as task:
         for name, variant in variants.items():
             out = arguments.get("out", scratch) / name
-            record, _ = write_folder(variant, out, {})
+            record, _ = write_folder(variant, out, {}, report="out" in arguments and arguments.get("report", True))
             results[name] = record["hardware"] | result_json(synthesize_folder(open_folder(out), flow)[0])
             task.done += 1
+    write_files({path: exported(design, writer) for path, writer in exports.items()})
 
     rows = [[label, *(_cell(result[key]) for result in results.values())] for key, label in _ROWS.items()]
     shown = [row for row in rows if set(row[1:]) != {"-"} or row[0] == _ROWS["netlist_verified"]]

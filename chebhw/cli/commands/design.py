@@ -2,9 +2,12 @@
 
 import textwrap
 
+from chebhw.base.files import write_files
 from chebhw.cli.console import Outcome, section
+from chebhw.cli.exports import exports_from
 from chebhw.cli.flags import Arguments
 from chebhw.cli.request import design_from
+from chebhw.formats.coefficients.files import exported
 from chebhw.formats.design_json import as_json
 from chebhw.report.summary import tap_rows
 
@@ -13,11 +16,14 @@ _MOST_TAPS_SHOWN = 256
 
 def run(arguments: Arguments) -> Outcome:
     """Design and analyse."""
+    exports = exports_from(arguments)
     design = design_from(arguments)
+    write_files({path: exported(design, writer) for path, writer in exports.items()})
     parts = [section("Design", tap_rows(design))]
     if len(design.taps) <= _MOST_TAPS_SHOWN:
         listing = ", ".join(map(str, design.taps.tolist()))
         parts.append("Taps\n" + textwrap.fill(listing, 100, initial_indent="  ", subsequent_indent="  "))
     else:
         parts.append("--json prints the taps, and --export writes them.")
+    parts += [section("Exported", [(writer.name, str(path)) for path, writer in exports.items()])] if exports else []
     return Outcome(as_json(design), "\n\n".join(parts), design.warnings)

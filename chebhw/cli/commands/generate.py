@@ -4,20 +4,27 @@ import shlex
 from pathlib import Path
 
 from chebhw.cli.console import Outcome, section
+from chebhw.cli.exports import exports_from
 from chebhw.cli.flags import Arguments
 from chebhw.cli.request import design_from
+from chebhw.formats.coefficients.files import exported
+from chebhw.project.folder import REPORT
 from chebhw.project.generate import write_folder
 from chebhw.report.summary import hardware_rows, tap_rows
 
 
 def run(arguments: Arguments) -> Outcome:
     """Design, and write the folder."""
+    exports, report = exports_from(arguments), arguments.get("report", True)
     design = design_from(arguments)
     out = arguments.get("out", Path("rtl_out") / design.name)
-    record, warnings = write_folder(design, out, {})
+    record, warnings = write_folder(
+        design, out, {path: exported(design, w) for path, w in exports.items()}, report=report
+    )
     target = design.hardware.target if design.hardware.target != "generic" else "ice40-hx8k"
     folder = shlex.quote(out.as_posix())
     written = [("Verilog", str(out / f"{design.name}.v"))]
+    written += [("Report", str(out / REPORT))] * report + [("Export", str(path)) for path in exports]
     written += [("Check it", f"chebhw simulate {folder}"), ("Size it", f"chebhw synth {folder} --target {target}")]
     parts = [section("Design", tap_rows(design)), section("Hardware", hardware_rows(design))]
     return Outcome(record, "\n\n".join([*parts, section(f"Written to {out}", written)]), [*design.warnings, *warnings])

@@ -1,23 +1,49 @@
 """`chebhw simulate`."""
 
-from chebhw.base.errors import ToolError
+from dataclasses import asdict
+
 from chebhw.cli.console import Outcome, section
 from chebhw.cli.flags import Arguments
+from chebhw.cli.sources import refuse_any
 from chebhw.project import results
 from chebhw.project.evidence import verify_folder
-from chebhw.project.folder import open_folder
+from chebhw.project.folder import Folder, open_folder
+from chebhw.project.signals import filter_file
 from chebhw.report.summary import verification_rows
+from chebhw.spectrum import decibels
 
 
 def run(arguments: Arguments) -> Outcome:
-    """Run the standard checks."""
+    """Run the standard checks, or with `--input` a signal."""
     folder = open_folder(arguments["folder"])
-    result = verify_folder(folder, arguments.get("simulator", "auto"), arguments.get("vcd"))
-    warnings = [f"{check.name} failed: {check.detail}" for check in result.checks if not check.passed][:1]
-    try:
-        results.save(folder, "simulation", result, {})
-    except ToolError as error:  # the verdict stands even in a folder that is read-only
-        warnings.append(f"the result was not saved: {error}")
+    if "input" in arguments:
+        return _signal(folder, arguments)
+    refuse_any(arguments, ["output", "plot"], "the standard checks; it needs --input")
+    result, warnings = verify_folder(folder, arguments.get("simulator", "auto"), arguments.get("vcd"))
+    warnings += [f"{check.name} failed: {check.detail}" for check in result.checks if not check.passed][:1]
     verdict = "PASSED" if result.passed else "FAILED"
     text = section(f"{verdict}: {folder.record.design.name} in {result.simulator}", verification_rows(result))
     return Outcome(results.result_json(result), text, warnings, result.passed)
+
+
+def _signal(folder: Folder, arguments: Arguments) -> Outcome:
+    refuse_any(arguments, ["vcd"], "--input")
+    engine, output = arguments.get("simulator", "auto").replace("auto", "model"), arguments.get("output")
+    figures, plot, warnings = filter_file(folder, arguments["input"], output, engine, arguments.get("plot"))
+    where = {"model": "the bit-true model", "amaranth": "the core in Amaranth"}.get(engine, f"the Verilog in {engine}")
+    snr = (
+        "no error to measure"
+        if figures.snr_db is None
+        else f"{figures.snr_db:.1f} dB against the floating-point filter"
+    )
+    rows = [
+        ("Frames", f"{figures.input_frames:,} in, {figures.output_frames:,} out, of {figures.channels} each"),
+        ("Clipped", f"{figures.clipped_inputs:,} inputs, {figures.clipped_outputs:,} outputs"),
+        ("SNR", snr),
+        ("Level", f"{decibels(figures.output_gain):+.2f} dB from the ideal taps' gain, full scale to full scale"),
+        *((label, str(path)) for label, path in (("Output", output), ("Spectra", plot)) if path),
+    ]
+    checks = [{"name": "signal", "passed": True, "detail": f"every output of {where} equals the model's"}]
+    summary = {"passed": True, "checks": checks * (engine != "model"), "simulator": engine, **asdict(figures)}
+    text = section(f"{arguments['input']} through {folder.record.design.name}, on {where}", rows)
+    return Outcome({**summary, "plot": plot and str(plot)}, text, warnings)

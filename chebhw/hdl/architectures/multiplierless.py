@@ -27,7 +27,7 @@ def _build(c: Circuit, spec: CoreSpec, ports: Ports) -> Sums:
     plan = plan_multiplierless(spec.taps, options)
     valid, x = take_every_clock(c, ports.input), sample(ports.input.data, 0)
     multiples = build_graph(c, plan.graph, x.value)
-    blocks = [f"{count(len(multiples), 'multiple')} from {count(c.adders, 'adder')}"]
+    blocks = [f"{count(len(multiples), 'product')} by shifts and adds"]
     terms = {k: term(tap, multiples[odd_part(tap)], x) for k, tap in enumerate(plan.filters[-1]) if tap}
     total = build_chain(c, terms, valid, 1 + len(plan.graph.stages), options.channels)
     blocks.append(f"chain of {count(max(terms) + 1, 'partial sum')}")

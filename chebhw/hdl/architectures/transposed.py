@@ -89,7 +89,7 @@ def _shared_terms(c: Circuit, spec: CoreSpec, data: Value) -> tuple[dict[int, Te
     if added - {1}:
         graph = plan_graph(added, spec.options.input_bits)
         multiples, stage = build_graph(c, graph, data), 1 + len(graph.stages)
-    summary = [f"{count(len(added), 'multiple')} from {count(c.adders, 'adder')}"] * bool(multiples)
+    summary = [f"{count(len(added), 'product')} by shifts and adds"] * bool(multiples)
     c.section("Products")
     operand = arithmetic.delay_to(c, "sample", x, stage - 1)
     if added == {1}:

@@ -1,7 +1,9 @@
 """Amaranth's own simulator: slow, but it needs no other tool. It follows the Verilog testbench step by step."""
 
 import random
-from contextlib import ExitStack
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, ExitStack, nullcontext
+from functools import partial
 from typing import Any
 
 from amaranth import ClockDomain, Const, Module
@@ -11,15 +13,19 @@ from chebhw.base import progress
 from chebhw.base.files import replacing
 from chebhw.hdl.component import Core, ports_of
 from chebhw.verify.script import Do, Run, Trace, patience
-from chebhw.verify.simulators.job import Job
+from chebhw.verify.simulators.job import Job, Session
 
 
 class _StuckError(Exception):
     pass
 
 
-def run_amaranth(job: Job) -> list[Trace]:
-    """Carry out the job's runs on the Amaranth component."""
+def amaranth_session(job: Job) -> AbstractContextManager[Session]:
+    """Simulate the Amaranth component."""
+    return nullcontext(partial(_carry_out, job))
+
+
+def _carry_out(job: Job, runs: Sequence[Run]) -> list[Trace]:
     top = Module()
     top.domains.sync = domain = ClockDomain()
     top.submodules[job.name] = core = Core(job.spec)
@@ -27,7 +33,7 @@ def run_amaranth(job: Job) -> list[Trace]:
 
     async def testbench(ctx: Any) -> None:
         bench = _Bench(ctx, core, patience(job.spec))
-        for run in job.runs:
+        for run in runs:
             ctx.set(domain.rst, 1)
             await ctx.tick()
             ctx.set(domain.rst, 0)
@@ -41,7 +47,7 @@ def run_amaranth(job: Job) -> list[Trace]:
 
     with ExitStack() as stack:
         label = "Simulating in Amaranth (Icarus or Verilator would be faster)"
-        task = stack.enter_context(progress.task(label, sum(len(run.commands) for run in job.runs)))
+        task = stack.enter_context(progress.task(label, sum(len(run.commands) for run in runs)))
         simulator = Simulator(top)
         simulator.add_clock(1e-8)
         simulator.add_testbench(testbench)

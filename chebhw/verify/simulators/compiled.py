@@ -9,7 +9,7 @@ from pathlib import Path
 from chebhw.base import progress, tools
 from chebhw.base.files import replacing
 from chebhw.verify.script import Do, Run, Trace
-from chebhw.verify.simulators.job import Job
+from chebhw.verify.simulators.job import Job, Session
 from chebhw.verify.testbench import read_trace, testbench, vectors
 
 # Compiles the testbench and the given files in a folder, and returns the command that runs the result.
@@ -31,7 +31,7 @@ def compile_verilator(job: Job, files: list[str], folder: Path) -> list[str]:
 
 
 @contextmanager
-def bench(compiler: Compiler, job: Job) -> Iterator[Callable[[Sequence[Run]], list[Trace]]]:
+def compiled_session(compiler: Compiler, job: Job) -> Iterator[Session]:
     """Compile once, and yield a function that carries out runs."""
     with tools.workspace() as folder:
         sources = {"bench_top.v": testbench(job.spec, job.name).encode(), **job.sources}
@@ -59,9 +59,3 @@ def _carry_out(job: Job, runs: Sequence[Run], command: list[str], folder: Path) 
             shutil.copyfile(folder / "waves.vcd", scratch)
     with trace.open(encoding="utf-8", errors="replace") as file:
         return read_trace(job.spec, file)
-
-
-def run_compiled(compiler: Compiler, job: Job) -> list[Trace]:
-    """Carry out the job's runs on its Verilog."""
-    with bench(compiler, job) as carry_out:
-        return carry_out(job.runs)

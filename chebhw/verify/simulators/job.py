@@ -1,16 +1,19 @@
 """What every simulator is given."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from chebhw.plan.core import CoreSpec
-from chebhw.verify.script import Run
+from chebhw.verify.script import Run, Trace
+
+# Carries out runs, each from a reset, and reports on those that it reached.
+Session = Callable[[Sequence[Run]], list[Trace]]
 
 
 @dataclass(frozen=True)
 class Job:
-    """Runs to carry out on the module `name`.
+    """The module `name`, to simulate.
 
     Attributes:
         sources: Verilog files to compile, by plain name. Amaranth's simulator builds the core from `spec`.
@@ -20,7 +23,6 @@ class Job:
 
     spec: CoreSpec
     name: str
-    runs: Sequence[Run]
     sources: Mapping[str, bytes] = field(default_factory=dict)
     includes: Mapping[str, bytes] = field(default_factory=dict)
     defines: Sequence[str] = ()

@@ -1,0 +1,59 @@
+"""Runs a signal file through a design's folder."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+from chebhw.base import tools
+from chebhw.base.errors import InputError, ToolError
+from chebhw.base.files import write_files
+from chebhw.base.words import hertz
+from chebhw.designs.design import core_spec
+from chebhw.formats.signals import Write, open_signal, signal_writer
+from chebhw.project import results
+from chebhw.project.folder import Folder
+from chebhw.report.plotting import image_kind
+from chebhw.report.signal_plot import spectra_picture
+from chebhw.verify.streaming import Measurement, columns_for, run_signal
+
+
+def filter_file(
+    folder: Folder, source: Path, output: Path | None, engine: str, plot: Path | None
+) -> tuple[Measurement, Path | None, list[str]]:
+    """Returns the figures, where the spectra were drawn, and warnings."""
+    design = folder.record.design
+    spec, options = core_spec(design), design.hardware
+    kind = image_kind(plot) if plot else "svg"
+    if folder.alteration:
+        raise ToolError(folder.alteration)
+    if output and output.resolve() == source.resolve():
+        raise InputError(f"--output {output} is the input; choose another name")
+    change = options.interpolate / options.decimate
+    designed = design.source.sample_rate and design.source.sample_rate / options.interpolate
+    with ExitStack() as stack:
+        signal = open_signal(source, stack.enter_context(tools.workspace()))
+        rate = signal.sample_rate or designed
+        write: Write = len
+        if output:
+            write = stack.enter_context(
+                signal_writer(output, spec.output_bits, columns_for(design, signal), rate and rate * change)
+            )
+        figures, spectra = run_signal(design, folder.verilog, signal, engine, write)
+        picture = spectra_picture(spectra, rate, change, kind)
+        if plot:
+            write_files({plot: picture})
+
+    warnings = []
+    if designed and rate and abs(rate / designed - 1) > 1e-6:
+        warnings.append(f"{source} runs at {hertz(rate)}, but the design's band edges are for {hertz(designed)}")
+    if figures.clipped_inputs:
+        units = "whole numbers are input codes" if signal.codes else "reals are fractions of full scale"
+        warnings.append(
+            f"{figures.clipped_inputs:,} inputs did not fit {options.input_bits} bits and were clipped ({units})"
+        )
+    if figures.clipped_outputs:
+        warnings.append(f"{figures.clipped_outputs:,} outputs overflowed; lower the level, or widen --output-bits")
+    try:
+        plot = plot or results.save(folder, "signal", None, {"spectra.svg": picture}) / "spectra.svg"
+    except ToolError as error:
+        warnings.append(f"the spectra were not saved: {error}")
+    return figures, plot, warnings

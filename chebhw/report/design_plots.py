@@ -1,0 +1,129 @@
+"""A design's responses, taps and word-length sweep."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from chebhw.base.arrays import Floats
+from chebhw.designs.design import Design
+from chebhw.filters.goals import extremes
+from chebhw.filters.sources import goal_of
+from chebhw.filters.spec import FilterSpec
+from chebhw.report import plotting
+from chebhw.report.plotting import FINAL, IDEAL, MASK, ROUNDED
+from chebhw.spectrum import Spectrum, decibels
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SIZE = (5.0, 3.1)
+
+
+def design_plots(design: Design) -> Iterator[tuple[str, "Figure"]]:
+    """Each plot that applies, with its caption."""
+    yield "Response", _response(design)
+    yield "Passband" if _passbands(design) else "Around the peak", _passband(design)
+    yield "Integer taps", _stems(design.taps.astype(float), "Value")
+    if design.analysis.max_error_lsb:
+        yield "Tap errors", _stems(np.array(design.analysis.tap_errors_lsb), "Error (LSB)")
+    if design.analysis.sweep:
+        kind = "Error" if design.analysis.attenuation_db is None else "Attenuation"
+        yield f"{kind} against word length", _sweep(design)
+
+
+def _passbands(design: Design) -> list[tuple[float, float]]:
+    return [(band.low, band.high) for band in goal_of(design.source).bands if band.gain]
+
+
+def _draw_responses(axes: Any, design: Design, low: float, high: float) -> tuple[float, list[Floats]]:
+    """Draw each set of taps against its own gain. Returns the frequency unit and the curves' levels."""
+    rounded = np.rint(design.ideal * design.scale)
+    curves = [("ideal", design.ideal, IDEAL, 1.6)] * bool(design.analysis.max_error_lsb)
+    curves += [("rounded", rounded, ROUNDED, 0.8)] * bool(rounded.any() and not np.array_equal(rounded, design.taps))
+    curves.append(("final", design.taps.astype(float), FINAL, 1.0))
+    (unit, axis), levels = plotting.frequency_unit(design.source.sample_rate), []
+    for label, values, colour, width in curves:
+        spectrum = Spectrum(values)
+        gain = (
+            sum(extremes(spectrum, design.source.bands)[:2]) / 2
+            if isinstance(design.source, FilterSpec)
+            else spectrum.highest()
+        )
+        frequencies, level = plotting.response_db(values, gain, low, high)
+        axes.plot(frequencies * unit, level, color=colour, linewidth=width, label=label)
+        levels.append(level)
+    axes.set(xlim=(low * unit, high * unit), xlabel=axis, ylabel="Magnitude (dB)")
+    return unit, levels
+
+
+def _draw_mask(axes: Any, design: Design, unit: float) -> None:
+    requested = design.analysis.requested_attenuation_db
+    if requested is None or design.analysis.attenuation_db is None:
+        return
+    style = {"color": MASK, "alpha": 0.16, "linewidth": 0}
+    for number, band in enumerate(goal_of(design.source).bands):
+        span = [band.low * unit, band.high * unit]
+        top = decibels(1 + 1 / band.weight) if band.gain else -requested
+        axes.fill_between(span, top, 100, label="mask" * (number == 0), **style)
+        if band.gain:
+            axes.fill_between(span, -500, decibels(1 - 1 / band.weight), **style)
+
+
+def _response(design: Design) -> "Figure":
+    figure, [axes] = plotting.new_figure(size=_SIZE)
+    unit, levels = _draw_responses(axes, design, 0, 1)
+    _draw_mask(axes, design, unit)
+    depth = design.analysis.requested_attenuation_db or design.analysis.attenuation_db or -np.percentile(levels[-1], 30)
+    axes.set_ylim(-min(depth, 300) - 30, 8)
+    plotting.legend(axes)
+    return figure
+
+
+def _passband(design: Design) -> "Figure":
+    figure, [axes] = plotting.new_figure(size=_SIZE)
+    ripple, passbands = design.analysis.ripple_db, _passbands(design)
+    if passbands and ripple is not None:
+        low, high = passbands[0][0], passbands[-1][1]
+        half = 0.85 * max(ripple, design.source.ripple_db if isinstance(design.source, FilterSpec) else 1e-9)
+        centre = 0 if isinstance(design.source, FilterSpec) else -ripple / 2
+        limits = (centre - half, centre + half)
+    else:
+        spectrum = Spectrum(design.ideal)
+        near = np.flatnonzero(spectrum.magnitude >= spectrum.magnitude.max() * 0.7) * spectrum.step
+        low, high, limits = near[0], near[-1] + spectrum.step, (-3.2, 0.3)
+    margin = 0.08 * (high - low)
+    unit, _ = _draw_responses(axes, design, max(0, low - margin), min(1, high + margin))
+    if passbands:
+        _draw_mask(axes, design, unit)
+    axes.set_ylim(*limits)
+    plotting.legend(axes)
+    return figure
+
+
+def _stems(values: Floats, label: str) -> "Figure":
+    figure, [axes] = plotting.new_figure(size=_SIZE)
+    if len(values) <= 200:
+        axes.vlines(np.arange(len(values)), 0, values, color=FINAL, linewidth=0.8)
+        axes.plot(values, ".", color=FINAL, markersize=4)
+    else:
+        axes.plot(*plotting.envelope(np.arange(len(values)), values), color=FINAL, linewidth=0.7)
+    axes.set(xlabel="Tap", ylabel=label)
+    axes.xaxis.get_major_locator().set_params(integer=True)
+    return figure
+
+
+def _sweep(design: Design) -> "Figure":
+    figure, [axes] = plotting.new_figure(size=_SIZE)
+    analysis = design.analysis
+    by_error = analysis.attenuation_db is None
+    levels = [point.error_db if by_error else point.attenuation_db for point in analysis.sweep]
+    axes.plot([point.coeff_bits for point in analysis.sweep], levels, ".-", color=ROUNDED, label="rounded")
+    if (own := analysis.response_error_db if by_error else analysis.attenuation_db) is not None:
+        axes.plot(design.coeff_bits, own, "o", color=FINAL, label="this design")
+    if analysis.requested_attenuation_db and not by_error:
+        axes.axhline(analysis.requested_attenuation_db, color=MASK, linestyle="--", linewidth=1, label="asked for")
+    axes.set(xlabel="Word length (bits)", ylabel="Response error (dB)" if by_error else "Attenuation (dB)")
+    axes.xaxis.get_major_locator().set_params(integer=True)
+    plotting.legend(axes)
+    return figure

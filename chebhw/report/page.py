@@ -1,0 +1,96 @@
+"""report.html: one page that needs nothing outside itself."""
+
+import base64
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from chebhw.base.templates import render
+from chebhw.designs.command import remake_command
+from chebhw.designs.design import Design, core_spec
+from chebhw.filters.spec import FilterSpec
+from chebhw.hdl.core import port_list, structure
+from chebhw.quantize.analysis import CLOSE_ENOUGH_DB
+from chebhw.report import summary
+from chebhw.report.design_plots import design_plots
+from chebhw.report.plotting import image
+from chebhw.synth.synthesis import Synthesis
+from chebhw.verify.verification import Verification
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What has been shown of a design so far."""
+
+    simulation: Verification | None = None
+    syntheses: Sequence[Synthesis] = ()
+
+
+def report_html(design: Design, evidence: Evidence) -> str:
+    """The page."""
+    spec = core_spec(design)
+    plots = [(caption, base64.b64encode(image(figure, "svg")).decode()) for caption, figure in design_plots(design)]
+    blocks = list(structure(spec).blocks)
+    blocks += [f"round off {spec.output_shift} bits"] * bool(spec.output_shift)
+    blocks += [design.hardware.overflow] * spec.can_overflow
+    return render(
+        "report.html",
+        design=design,
+        source=summary.describe_source(design.source),
+        verdicts=[_response_verdict(design), _simulation_verdict(evidence.simulation), *_synthesis_verdicts(evidence)],
+        plots=plots,
+        tap_rows=summary.tap_rows(design),
+        hardware_rows=summary.hardware_rows(design),
+        taps=design.taps.tolist(),
+        blocks=blocks,
+        output_bits=spec.output_bits,
+        ports=port_list(spec),
+        simulation=evidence.simulation
+        and (evidence.simulation.simulator, summary.verification_rows(evidence.simulation)),
+        syntheses=[(f"{each.target}, {each.tool}", summary.synthesis_rows(each)) for each in evidence.syntheses],
+        command=remake_command(design),
+    )
+
+
+def _response_verdict(design: Design) -> tuple[str, str]:
+    """A verdict is its mood (good, warn, bad or open) and its words."""
+    a, source = design.analysis, design.source
+    size = f"{len(design.taps):,} taps of {design.coeff_bits} bits"
+    if a.attenuation_db is None or a.requested_attenuation_db is None:
+        if a.weighted_error is not None:
+            return "good", f"{size} reach a weighted error of {a.weighted_error:.4g}."
+        if a.response_error_db is None:
+            return "good", f"{size}, exactly as given."
+        return "good", f"{size} keep the response's error {-a.response_error_db:.1f} dB under its peak."
+    reached = f"{size} reach {a.attenuation_db:.2f} dB"
+    if isinstance(source, FilterSpec) and a.ripple_db is not None:
+        met = a.attenuation_db >= source.attenuation_db and a.ripple_db <= source.ripple_db
+        verdict = "Meets the specification" if met else "Misses the specification"
+        return "good" if met else "bad", f"{verdict}: {reached} with {a.ripple_db:.3g} dB of ripple."
+    wanted = design.quantization.min_attenuation_db or a.requested_attenuation_db - CLOSE_ENOUGH_DB
+    return (
+        "good" if a.attenuation_db >= wanted else "warn",
+        f"{reached}; {a.requested_attenuation_db:.5g} dB was asked for.",
+    )
+
+
+def _simulation_verdict(result: Verification | None) -> tuple[str, str]:
+    if result is None:
+        return "open", "Not simulated yet: run chebhw simulate on this folder."
+    failed = [check.name for check in result.checks if not check.passed]
+    if failed:
+        return "bad", f"Simulation FAILED in {result.simulator}: {', '.join(failed)}."
+    return "good", f"Simulation passed all {len(result.checks)} checks in {result.simulator}."
+
+
+def _synthesis_verdicts(evidence: Evidence) -> list[tuple[str, str]]:
+    verdicts = []
+    for result in evidence.syntheses:
+        size = f"{result.logic_cells:,} logic cells" if result.logic_cells else f"{result.luts:,} LUTs"
+        size += f", {result.dsps} DSP" * bool(result.dsps) + f", {result.rams} RAM" * bool(result.rams)
+        size += f", {result.fmax_mhz:.0f} MHz" if result.fmax_mhz else ""
+        if result.problems:
+            verdicts.append(("bad", f"{result.target}: {result.problems[0]}."))
+        else:
+            mood, netlist = ("good", "verified") if result.netlist_verified else ("warn", "not checked")
+            verdicts.append((mood, f"{result.target}: {size}; netlist {netlist}."))
+    return verdicts or [("open", "Not synthesized yet: run chebhw synth on this folder.")]

@@ -1,0 +1,167 @@
+"""Runs a signal of any length through a design, block by block, and measures what the fixed point costs."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from chebhw.base import limits, progress
+from chebhw.base.arrays import Array, Floats, Ints
+from chebhw.base.errors import InputError, ToolError
+from chebhw.base.integers import code_range
+from chebhw.designs.design import Design, core_spec
+from chebhw.formats.signals import Signal, Write
+from chebhw.plan.core import CoreSpec
+from chebhw.verify.checks import fault_in
+from chebhw.verify.model import Model, Polyphase, outputs_due
+from chebhw.verify.simulators import SIMULATORS
+from chebhw.verify.simulators.job import Job
+from chebhw.verify.stimuli import plain_run
+
+_SEGMENT = 2048
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measurement:
+    """`snr_db` is against the floating-point filter of the unquantized input; None if there is no error or signal."""
+
+    engine: str
+    input_frames: int
+    output_frames: int
+    channels: int
+    clipped_inputs: int
+    clipped_outputs: int
+    snr_db: float | None
+    output_gain: float
+
+
+class PowerSpectrum:
+    """The mean spectrum of a few segments from each block, relative to a full-scale sine."""
+
+    def __init__(self, full_scale: float) -> None:
+        self._full_scale, self._size, self._count = full_scale, 0, 0
+        self._power: Floats = np.zeros(0)
+
+    def add(self, block: Array) -> None:
+        """Take in a block with a column per channel."""
+        self._size = self._size or min(_SEGMENT, len(block))
+        segments = min(4, len(block) // self._size) if self._size else 0
+        if segments:
+            window = np.kaiser(self._size, 16)
+            pieces = block[: segments * self._size].T.reshape(-1, self._size).astype(float)
+            power = np.abs(np.fft.rfft(pieces * window) * 2 / window.sum() / self._full_scale) ** 2
+            self._power, self._count = (
+                power.sum(axis=0) + (self._power if self._count else 0),
+                self._count + len(pieces),
+            )
+
+    @property
+    def levels_db(self) -> Floats:
+        """From DC to Nyquist."""
+        return 10 * np.log10(self._power / max(self._count, 1) + 1e-30)
+
+
+def columns_for(design: Design, signal: Signal) -> int:
+    """How many channels the run has. A single column holds a multi-channel core's words interleaved."""
+    channels = design.hardware.channels
+    if signal.channels % channels == 0:
+        return signal.channels
+    if signal.channels == 1 and signal.sample_rate is None and signal.frames % channels == 0:
+        return channels
+    raise InputError(f"the design has {channels} channels but the input has {signal.channels}; give a column for each")
+
+
+def run_signal(
+    design: Design, verilog: bytes, signal: Signal, engine: str, write: Write
+) -> tuple[Measurement, dict[str, Floats]]:
+    """Pass each block of outputs to `write`. Returns the figures, and the spectra of input, output and error."""
+    spec, columns = core_spec(design), columns_for(design, signal)
+    low, high = code_range(spec.options.input_bits)
+    exact = Model(spec, columns)
+    ideal = Polyphase(design.ideal * design.scale / 2**spec.output_shift, spec.options, columns)
+    full_scale = 2.0 ** (spec.output_bits - 1)
+    spectra = {"input": PowerSpectrum(-low), "output": PowerSpectrum(full_scale), "error": PowerSpectrum(full_scale)}
+    inputs = outputs = clipped = 0
+    power = noise = 0.0
+    label = f"Filtering on {'the bit-true model' if engine == 'model' else engine}"
+    with (
+        _hardware(design, verilog, engine, columns) as check,
+        progress.task(label, signal.frames * signal.channels) as task,
+    ):
+        for block in _frames(
+            signal, columns, max(1, 2**16 * spec.options.decimate // spec.options.interpolate // columns)
+        ):
+            real = block if signal.codes else block * -low
+            rounded = np.rint(real)
+            clipped += int(np.count_nonzero((rounded < low) | (rounded > high)))
+            codes = np.clip(rounded, low, high).astype(np.int64)
+            result, reference = exact(codes), ideal(real)
+            result = check(codes, result)
+            error = result.astype(float) - reference
+            power, noise = power + float(np.square(reference).sum()), noise + float(np.square(error).sum())
+            for spectrum, values in zip(spectra.values(), (codes, result, error), strict=True):
+                spectrum.add(values)
+            write(result)
+            inputs, outputs, task.done = inputs + len(codes), outputs + len(result), task.done + codes.size
+    measurement = Measurement(
+        engine=engine,
+        input_frames=inputs,
+        output_frames=outputs,
+        channels=columns,
+        clipped_inputs=clipped,
+        clipped_outputs=exact.overflows,
+        snr_db=10 * math.log10(power / noise) if power and noise else None,
+        output_gain=design.scale / 2**spec.output_shift * -low / full_scale,
+    )
+    return measurement, {name: spectrum.levels_db for name, spectrum in spectra.items()}
+
+
+def _frames(signal: Signal, columns: int, most: int) -> Iterator[Floats]:
+    """Blocks of whole frames, none longer than `most`."""
+    rest: Floats = np.zeros(0)
+    for block in signal.blocks():
+        values = np.concatenate([rest, block.ravel()])
+        whole = len(values) // columns * columns
+        frames, rest = values[:whole].reshape(-1, columns), values[whole:]
+        yield from (frames[start : start + most] for start in range(0, len(frames), most))
+
+
+@contextmanager
+def _hardware(design: Design, verilog: bytes, engine: str, columns: int) -> Iterator[Callable[[Ints, Array], Array]]:
+    """Yields a function from a block and the model's outputs for it to the engine's outputs."""
+    limits.one_of("--simulator", engine, ["model", *SIMULATORS])
+    if engine == "model":
+        yield lambda _, modelled: modelled
+        return
+    spec = core_spec(design)
+    options = spec.options
+    history = np.zeros((0, columns), np.int64)
+    taken = 0
+
+    def simulated(codes: Ints, modelled: Array) -> Array:
+        """Each block starts from a reset, so it first replays the history, from a frame where the phases line up."""
+        nonlocal history, taken
+        frames = np.concatenate([history, codes])
+        skip = outputs_due(spec, len(history) * options.channels)
+        runs = [plain_run(spec, "signal", group.ravel()) for group in np.hsplit(frames, columns // options.channels)]
+        traces = carry_out(runs)
+        for run, trace in zip(runs, [*traces, None], strict=False):
+            if fault := fault_in(spec, run, trace):
+                raise ToolError(
+                    f"the hardware went wrong after input frame {taken:,}: {fault}; run `chebhw simulate` on it"
+                )
+        taken += len(codes)
+        history = frames[len(frames) - _replayed(spec, taken) :]
+        return np.hstack([np.array(t.outputs[skip:], modelled.dtype).reshape(-1, options.channels) for t in traces])
+
+    with SIMULATORS[engine](Job(spec, design.name, {"core.v": verilog})) as carry_out:
+        yield simulated
+
+
+def _replayed(spec: CoreSpec, taken: int) -> int:
+    if spec.options.core == "window":
+        return taken % len(spec.taps)
+    down = spec.options.decimate
+    return taken - max(0, taken - len(spec.taps) // spec.options.interpolate - 1) // down * down

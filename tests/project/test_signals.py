@@ -1,0 +1,88 @@
+import tracemalloc
+import wave
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+import chebhw
+from chebhw.formats import signals
+from tests.support import fir, needs, noise, reference
+
+TAPS = [3, -43, 100, -43, 3]
+
+
+@pytest.mark.parametrize("subtype", ["PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT"])
+def test_stereo_wav_of_every_depth(cli, subtype):
+    cli("generate --taps 9 --attenuation 60 --unity-gain --decimate 2 --no-report")
+    codes = np.random.default_rng(0).integers(-128, 128, (500, 2)) * 256
+    soundfile.write("in.wav", codes / 32768 if subtype == "FLOAT" else codes.astype(np.int16), 8000, subtype)
+    result = cli("simulate rtl_out/fir --input in.wav --output out.wav --json").json
+    with wave.open("out.wav") as file:
+        assert (file.getframerate(), file.getsampwidth()) == (4000, 2)
+        written = np.frombuffer(file.readframes(999), "<i2").reshape(-1, 2)
+    design = chebhw.load("rtl_out/fir")
+    assert written.T.tolist() == [reference(design, column) for column in codes.T.tolist()]
+    ideal = np.stack([np.convolve(column, design.ideal)[:500:2] for column in codes.T], axis=1)
+    assert result["snr_db"] == pytest.approx(10 * np.log10(np.sum(ideal**2) / np.sum((written - ideal) ** 2)))
+    assert (result["simulator"], result["clipped_inputs"]) == ("model", 0)
+    assert Path(result["plot"]).read_text().count("<polyline") == 3
+
+
+@pytest.mark.parametrize("engine", ["model", pytest.param("icarus", marks=needs("iverilog"))])
+@pytest.mark.parametrize(
+    "options", [{"interpolate": 2, "decimate": 3, "channels": 2}, {"core": "window"}, {"input_bits": 48}], ids=str
+)
+def test_blocks_leave_no_seam(cli, monkeypatch, engine, options):
+    monkeypatch.setattr(signals, "BLOCK_VALUES", 17)
+    design = fir(TAPS, **options)
+    chebhw.generate(design, "d", report=False)
+    samples = noise(design, 100)
+    np.save("in.npy", samples)
+    cli(f"simulate d --input in.npy --output out.npy --simulator {engine}")
+    assert np.load("out.npy").ravel().tolist() == reference(design, samples)
+
+
+@needs("verilator")
+def test_csv_through_the_verilog_in_verilator(cli):
+    design = fir(TAPS, input_bits=8, output_bits=12, output_shift=0)
+    chebhw.generate(design, "d", report=False)
+    Path("in.csv").write_text("A capture\ntime;x\n0;0,5\n1;-0,25\n\n2;1,5\n", encoding="utf-16")
+    result = cli("simulate d --input in.csv --output out.csv --simulator verilator --plot s.png")
+    assert Path("s.png").read_bytes().startswith(b"\x89PNG")
+    assert list(map(int, Path("out.csv").read_text().split())) == reference(design, [64, -32, 127])
+    assert "the Verilog in verilator" in result.out
+    assert "1 inputs, 2 outputs" in result.out
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "said"),
+    [
+        (b"1\nnan\n", "--output out.csv", "line 2"),
+        (b"1,2\n3\n", "--output out.csv", "line 2"),
+        (b"", "--output out.csv", "no samples"),
+        (b"RIFF....WAVEjunk", "--output out.csv", "WAV"),
+        (b"1\n2\n", "--output out.wav", "sample rate"),
+        (b"1\n2\n", "--output out.mp3", ".wav, .csv or .npy"),
+        (b"1\n2\n", "--output in.csv", "is the input"),
+    ],
+)
+def test_a_bad_signal_leaves_the_earlier_output_whole(cli, content, flags, said):
+    chebhw.generate(fir(TAPS), "d", report=False)
+    Path("in.csv").write_bytes(content)
+    Path("out.csv").write_text("earlier")
+    assert said in cli(f"simulate d --input in.csv {flags}", status=2).err
+    assert Path("out.csv").read_text() == "earlier"
+
+
+def test_memory_does_not_grow_with_the_length(cli):
+    chebhw.generate(fir(TAPS), "d", report=False)
+    peaks = []
+    for frames in (10, 200_000, 2_000_000):  # the first run is for the imports
+        soundfile.write("in.wav", np.zeros(frames, np.int16), 48000)
+        tracemalloc.start()
+        cli("simulate d --input in.wav --output out.wav")
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < 1.3 * peaks[1]

@@ -1,0 +1,21 @@
+import shutil
+import sys
+
+import pytest
+
+from tests.support import ROOT, needs, shell
+
+
+@pytest.mark.parametrize(
+    ("script", "said"),
+    [
+        ("impulse.py", "largest error"),
+        ("hidden_tone.py", "hardware window: bin 216 is at -79"),
+        pytest.param("cocotb_axis.py", "PASS=1 FAIL=0", marks=needs("iverilog")),
+    ],
+)
+def test_the_examples_pass_their_own_checks(tmp_path, script, said, monkeypatch):
+    monkeypatch.delenv("PYTEST_CURRENT_TEST")  # cocotb's runner behaves differently under pytest
+    result = shell(sys.executable, shutil.copy(ROOT / "sim" / script, tmp_path), cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    assert said in result.stdout
