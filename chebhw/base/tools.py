@@ -106,7 +106,7 @@ def run(name: str, command: Sequence[str], folder: Path, watch: Callable[[], Non
         lines = [line[:300] for line in text.splitlines() if line.strip()]
         errors = [line for line in lines if "error" in line.lower()]
         said = "".join(f"\n  {line}" for line in errors[:6] or lines[-6:])
-        raise ToolError(f"{name} failed with {how}; `chebhw doctor` shows which one ran{said}")
+        raise ToolError(f"{name} failed with {how}; check it with `chebhw doctor`{said}")
     return text
 
 

@@ -11,15 +11,16 @@ from chebhw.cli.flags import Arguments
 from chebhw.cli.sources import options_in, refuse_any, source_from
 from chebhw.designs.design import Design
 from chebhw.designs.make import make_design, with_hardware
+from chebhw.filters.sources import length_of
 from chebhw.formats.design_json import read_record
-from chebhw.hdl.choose import check_architecture
+from chebhw.hdl.choose import check_architecture, check_request
 from chebhw.plan.options import Hardware
 from chebhw.project.folder import record_path
 from chebhw.quantize.options import Quantization
 
 
-def design_from(arguments: Arguments) -> Design:
-    """A new design, or with `--from` an earlier one."""
+def design_from(arguments: Arguments, *, to_build: bool) -> Design:
+    """A new design, or with `--from` an earlier one. With `to_build`, impossible hardware is refused first."""
     if "from" in arguments:
         fixed = [
             flag.key for group in (flags.WINDOW, flags.FILTER, flags.FILE, flags.QUANTIZATION) for flag in group.flags
@@ -31,7 +32,10 @@ def design_from(arguments: Arguments) -> Design:
         return with_hardware(earlier, hardware, arguments.get("name", earlier.name))
     hardware = _hardware_from(arguments, Hardware(), arguments.get("sample_rate"))
     quantization = Quantization(**options_in(arguments, Quantization))
-    return make_design(source_from(arguments), quantization, hardware, arguments.get("name", "fir"))
+    source = source_from(arguments)
+    if to_build:
+        check_request(hardware, length_of(source))
+    return make_design(source, quantization, hardware, arguments.get("name", "fir"))
 
 
 def _hardware_from(arguments: Arguments, base: Hardware, sample_rate: float | None) -> Hardware:

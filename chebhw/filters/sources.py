@@ -10,6 +10,7 @@ from chebhw.filters.equiripple import remez
 from chebhw.filters.given import Coefficients
 from chebhw.filters.goals import Band, Goal, Mask, Sidelobes, WeightedBandsGoal, overshoot_db, own_response
 from chebhw.filters.ideal import Ideal
+from chebhw.filters.shortest import Family
 from chebhw.filters.spec import FilterSpec, WeightedBands
 from chebhw.spectrum import Spectrum
 from chebhw.window.spec import WindowSpec
@@ -69,3 +70,12 @@ def requested_attenuation(source: Source) -> float | None:
     if isinstance(source, FilterSpec):
         return source.attenuation_db
     return source.sidelobes_db if isinstance(source, WindowSpec) else None
+
+
+def length_of(source: Source) -> int:
+    """How many taps there will be; for a specification without a length, a number that it will hardly undercut."""
+    if isinstance(source, FilterSpec):
+        return source.taps or max(1, int(0.7 * Family(source).estimate()))
+    if isinstance(source, WindowSpec):
+        return source.points
+    return source.taps if isinstance(source, WeightedBands) else len(source.values)

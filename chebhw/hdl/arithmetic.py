@@ -7,7 +7,6 @@ from amaranth import Const, Mux, signed
 
 from chebhw.base.integers import signed_bits, signed_digits, trailing_zeros
 from chebhw.hdl.circuit import Circuit, Number
-from chebhw.targets.target import Target
 
 
 def constant(value: int, stage: int) -> Number:
@@ -27,9 +26,9 @@ def product(c: Circuit, name: str, a: Number, b: Number) -> Number:
     return c.number(name, Number(a.value * b.value, min(corners), max(corners), a.stage, a.shift))
 
 
-def product_terms(c: Circuit, name: str, a: Number, b: Number, target: Target) -> list[Number]:
+def product_terms(c: Circuit, name: str, a: Number, b: Number) -> list[Number]:
     """Terms that sum to `a * b`. If a pre-adder's carry would cost a DSP block, logic takes the lowest bit."""
-    if a.bits < 3 or target.blocks_for(a.bits - 1, b.bits) == target.blocks_for(a.bits, b.bits):
+    if a.bits < 3 or c.target.blocks_for(a.bits - 1, b.bits) == c.target.blocks_for(a.bits, b.bits):
         return [product(c, name, a, b)]
     upper = Number(a.value[1:].as_signed(), a.low >> 1, a.high >> 1, a.stage, shift=1)
     lowest = Number(Mux(a.value[0], b.value, 0), min(b.low, 0), max(b.high, 0), a.stage)

@@ -2,6 +2,7 @@
 
 On an iCE40 a subtraction costs an inverter a bit, while inverting an adder's result costs nothing. So a sum that
 is about to be subtracted from is stored inverted, since ~sum + x = ~(sum - x), and the chain only ever adds.
+Other families subtract for free and pay for inverting, so there it simply subtracts.
 """
 
 from collections.abc import Mapping
@@ -45,14 +46,14 @@ def build_chain(c: Circuit, terms: Mapping[int, Term], valid: Valid, stage: int,
     enable = valid.leaves(stage)
     earlier: Value | None = None
     low = high = zeros = 0
-    inverted = False
+    inverted, inverts = False, not c.target.subtracts
     for position in range(max(terms), -1, -1):
         value = earlier
         if this := terms.get(position):
             value, zeros = _added(c, earlier, zeros, this)
-            low, high, inverted = low + this.low, high + this.high, this.subtracts
+            low, high, inverted = low + this.low, high + this.high, this.subtracts and inverts
         following = next((terms[k] for k in range(position - 1, -1, -1) if k in terms), None)
-        if inverted != bool(following and following.subtracts):
+        if inverted != bool(inverts and following and following.subtracts):
             value, inverted = ~value, not inverted  # type: ignore[operator]
         shape = signed(signed_bits(low >> zeros, high >> zeros))
         name = f"{'not_' * inverted}sum_{position}"
@@ -66,13 +67,14 @@ def build_chain(c: Circuit, terms: Mapping[int, Term], valid: Valid, stage: int,
 
 
 def _added(c: Circuit, earlier: Value | None, zeros: int, this: Term) -> tuple[Value, int]:
-    """`earlier` with the term in it, inverted if the term subtracts, and how many low bits it leaves out."""
-    source = this.source
+    """`earlier` with the term in it, inverted if that is how to subtract, and how many low bits it leaves out."""
+    source, minus = this.source, this.subtracts and c.target.subtracts
+    fill = -(this.subtracts and not minus)
     if earlier is None:
         if this.subtracts == source.inverted:
             return source.value, this.shift
-        earlier, zeros = Const(-this.subtracts, signed(1)), this.shift
+        earlier, zeros = Const(fill, signed(1)), this.shift
     c.adders += 1
     if this.shift < zeros:
-        earlier, zeros = Cat(Const(-this.subtracts, zeros - this.shift), earlier).as_signed(), this.shift
-    return plus_shifted(earlier, source, this.shift - zeros), zeros
+        earlier, zeros = Cat(Const(fill, zeros - this.shift), earlier).as_signed(), this.shift
+    return plus_shifted(earlier, source, this.shift - zeros, minus=minus), zeros

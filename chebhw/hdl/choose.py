@@ -1,5 +1,7 @@
 """Picks the architecture for a core, or refuses the core before any work is done."""
 
+from dataclasses import replace
+
 from chebhw.base import limits
 from chebhw.base.errors import InputError
 from chebhw.base.words import count
@@ -8,11 +10,21 @@ from chebhw.hdl.architectures.architecture import Architecture
 from chebhw.hdl.architectures.transposed import shared_blocks
 from chebhw.hdl.window_core import WINDOW_CORE
 from chebhw.plan.core import CoreSpec
+from chebhw.plan.options import Hardware
 
 
 def check_architecture(name: str) -> None:
     """Refuse a name that is no architecture."""
     limits.one_of("--architecture", name, ["auto", *ARCHITECTURES])
+
+
+def check_request(options: Hardware, length: int) -> None:
+    """Refuse options that no taps of this length could be built with."""
+    if length > limits.DESIGN_TAPS:
+        return  # the design has the clearer complaint
+    # Taps that are all zero but the last need the fewest multipliers. Formats are judged with the real ones.
+    plain = replace(options, output_bits=None, output_shift=None)
+    choose(CoreSpec((0,) * (length - 1) + (1,), limits.MIN_WORD_BITS, plain))
 
 
 def choose(spec: CoreSpec) -> tuple[Architecture, str]:

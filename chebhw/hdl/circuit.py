@@ -12,6 +12,7 @@ from amaranth import Const, Module, Mux, Shape, Signal, Value, signed
 from amaranth.lib.memory import Memory
 
 from chebhw.base.integers import signed_bits
+from chebhw.targets.target import Target
 
 _FLOW_CONTROL = "Flow control"
 
@@ -36,8 +37,9 @@ class Number:
 class Circuit:
     """An Amaranth module under construction, with a tally of its arithmetic."""
 
-    def __init__(self) -> None:
+    def __init__(self, target: Target) -> None:
         self.m = Module()
+        self.target = target
         self.adders = 0
         self.multipliers = 0
         self.memory_bits = 0

@@ -45,7 +45,7 @@ class Port:
 def build(spec: CoreSpec, ports: Ports) -> tuple[Circuit, Structure]:
     """Build the core between `ports`."""
     architecture, reason = choose(spec)
-    c = Circuit()
+    c = Circuit(spec.target)
     sums = architecture.build(c, spec, ports)
     latency = drive_output(c, spec, sums, ports.output)
     return c, Structure(

@@ -115,7 +115,7 @@ def _constant_products(c: Circuit, spec: CoreSpec, plan: Schedule, operands: lis
             runs.append([])
         folded = _folded(c, lane, operands[lane], plan.sign, stage + len(runs[-1]))
         name = f"times_{arithmetic.label(tap)}"
-        main, *rest = arithmetic.product_terms(c, name, folded, arithmetic.constant(tap, stage), target)
+        main, *rest = arithmetic.product_terms(c, name, folded, arithmetic.constant(tap, stage))
         runs[-1].append(main)
         terms += rest
     for number, (partial, *others) in enumerate(runs):
@@ -142,7 +142,7 @@ def _changing_products(
     terms = []
     for lane, tap in enumerate(taps):
         folded = _folded(c, lane, operands[lane], plan.sign, stage)
-        terms += arithmetic.product_terms(c, f"product_{lane}", folded, tap, spec.target)
+        terms += arithmetic.product_terms(c, f"product_{lane}", folded, tap)
     return terms
 
 

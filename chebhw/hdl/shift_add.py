@@ -24,11 +24,12 @@ def low_bits(value: Value, count: int) -> Value:
     return Cat(value, value[-1].replicate(max(0, count - len(value))))[:count]
 
 
-def plus_shifted(value: Value, other: Multiple, shift: int) -> Value:
-    """`value` plus `other`'s exact multiple, shifted left. The bits under the shift need no adder."""
+def plus_shifted(value: Value, other: Multiple, shift: int, *, minus: bool = False) -> Value:
+    """`value` plus, or `minus`, `other`'s exact multiple, shifted left. The bits under the shift need no adder."""
     upper = value.shift_right(shift)
     # Subtracting the inverse is adding with a carry in, and that is how synthesis builds it.
-    upper = upper - ~other.value if other.inverted else upper + other.value
+    operand = ~other.value if other.inverted else other.value
+    upper = upper - operand if other.inverted != minus else upper + operand
     return Cat(low_bits(value, shift), upper).as_signed()
 
 
@@ -48,8 +49,11 @@ def _made(c: Circuit, recipe: Recipe, nodes: dict[int, Multiple]) -> Multiple:
         return low
     c.adders += 1
     high = nodes[recipe.high]
-    if (low.times > 0, low.inverted) != (high.times > 0, high.inverted):
-        return Multiple(plus_shifted(low.value, high, recipe.shift), recipe.value, low.inverted)
+    # Where nothing is inverted, a node may hold the other sign than planned, and a subtraction makes up for it.
+    minus = (low.times == recipe.low) != (high.times == recipe.high)
+    times = recipe.value if low.times == recipe.low else -recipe.value
+    if minus or (low.times > 0, low.inverted) != (high.times > 0, high.inverted):
+        return Multiple(plus_shifted(low.value, high, recipe.shift, minus=minus), times, low.inverted)
     # Both operands and the sum have one sign, so it is copied and not added. A carry cell with the same net on
     # both inputs can also send nextpnr's router into an endless loop.
     upper = low.value.shift_right(recipe.shift)
@@ -57,11 +61,12 @@ def _made(c: Circuit, recipe: Recipe, nodes: dict[int, Multiple]) -> Multiple:
     a, b = low_bits(upper, width), low_bits(high.value, width)
     total = Cat(a, Const(0, 1)) - Cat(~b, Const(1, 1)) if high.inverted else a + b
     value = Cat(low_bits(low.value, recipe.shift), total[: width + 1], low.value[-1]).as_signed()
-    return Multiple(value, recipe.value, low.inverted)
+    return Multiple(value, times, low.inverted)
 
 
 def _stored(c: Circuit, made: Multiple, times: int, input_bits: int, stage: int) -> Multiple:
-    """`made` in a register, inverted if that gives it the sign of `times`."""
+    """`made` in a register, inverted if that gives it the sign of `times` and the target wants that."""
+    times = made.times if c.target.subtracts else times
     flip = made.times != times
     inverted = made.inverted != flip
     shape = signed(signed_bits(*(times * code - inverted for code in code_range(input_bits))))

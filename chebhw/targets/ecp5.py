@@ -16,5 +16,6 @@ ECP5_25K = Target(
     own_models=("ecp5.v",),
     unmodelled="P?DPW?16KD",
     dsp_blocks=28,
+    subtracts=True,
     router=Router(NEXTPNR_ECP5, ("--25k", "--package", "CABGA381"), "TRELLIS_COMB", pins=197),
 )

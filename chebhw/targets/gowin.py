@@ -15,4 +15,5 @@ GOWIN = Target(
     own_models=("gowin.v",),
     unmodelled="(SP|SDP|DP)(X9)?B?|p?ROM(X9)?",
     dsp_blocks=48,  # GW2A-18
+    subtracts=True,
 )

@@ -29,6 +29,7 @@ class Target:
         unmodelled: A pattern of the cells that have no working model.
         dsp_bits: The signed operand widths of one DSP block, the wider first.
         dsp_blocks: How many blocks the device, or a small member of the family, has.
+        subtracts: Whether a subtraction costs no more than an addition. If not, inverting a sum's bits is free.
         cascade: How many blocks in a row should add their products through the blocks' own cascade.
     """
 
@@ -41,6 +42,7 @@ class Target:
     defines: tuple[str, ...] = ()
     dsp_bits: tuple[int, int] = (18, 18)
     dsp_blocks: int | None = None
+    subtracts: bool = False
     cascade: int = 1
     router: Router | None = None
 

@@ -15,5 +15,6 @@ XILINX7 = Target(
     unmodelled="RAMB(18|36)E1",
     dsp_bits=(25, 18),
     dsp_blocks=90,  # XC7A35T
+    subtracts=True,
     cascade=4,
 )

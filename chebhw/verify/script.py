@@ -18,6 +18,7 @@ class Do(IntEnum):
     TAP = 5  # offer this word of a set of taps
     LAST_TAP = 6  # the same, with tlast
     ERROR_IS = 7  # coef_error must be this
+    STRETCH = 8  # until the next reset, a gap or a stall lasts up to this many clocks more
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,7 @@ class Stimuli:
             plain_run(spec, "gaps and stalls", self._noise(frames), gaps=96, stalls=96),
             plain_run(spec, "gaps and stalls", self._noise(self._extra), stalls=225),
             plain_run(spec, "gaps and stalls", self._noise(self._extra)[:-1], gaps=200),
+            *self._long_pauses(),
             *self._resets(),
         ]
         return [*runs, *self._reloads()] if spec.options.reloadable else runs
@@ -58,7 +59,7 @@ class Stimuli:
     def bundled_runs(self) -> list[Run]:
         """Every run, unless that would fill a design's folder with tens of megabytes."""
         options = self._spec.options
-        words = (self._span * (12 + options.decimate) + 10 * self._extra) * options.channels
+        words = (self._span * (12 + options.decimate) + 16 * self._extra) * options.channels
         return self.runs() if words * max(1, options.interpolate // options.decimate) < 400_000 else self.brief_runs()
 
     def brief_runs(self) -> list[Run]:
@@ -99,6 +100,15 @@ class Stimuli:
                 frames = np.where(signs * direction > 0, self._high, self._low)
                 patterns.append(np.repeat(frames, options.channels))
         return patterns
+
+    def _long_pauses(self) -> list[Run]:
+        """Gaps and stalls that outlast the work on a sample, so that a slow core too runs dry and is held up."""
+        clocks = int(structure(self._spec).cycles_per_sample) * self._stride + 1
+        runs = []
+        for gaps, stalls, stretch in ((100, 130, 3 * clocks + 8), (128, 220, clocks)):
+            run = plain_run(self._spec, "gaps and stalls", self._noise(3 * self._extra), gaps, stalls)
+            runs.append(replace(run, commands=[(Do.STRETCH, stretch), *run.commands]))
+        return runs
 
     def _resets(self) -> list[Run]:
         """Reset with the pipeline running, then with it blocked, then at each of a few moments in a step."""

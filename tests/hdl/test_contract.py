@@ -36,6 +36,13 @@ def test_contract(case, architecture, tmp_path):
     assert_lints_clean(design, tmp_path)
 
 
+@needs("iverilog")
+@pytest.mark.parametrize("architecture", ["transposed", "multiplierless"])
+@pytest.mark.parametrize("case", ["one negative tap", "most negative code", "even antisymmetric", "smooth"])
+def test_contract_where_the_target_subtracts(case, architecture):
+    assert_keeps_contract(fir(TAPS[case], input_bits=9, architecture=architecture, target="ecp5-25k", max_dsps=1))
+
+
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
 def test_contract_of_the_component(architecture):
     assert_keeps_contract(fir(TAPS["symmetric"], input_bits=6, output_bits=6, **options(architecture)), "amaranth")

@@ -79,5 +79,6 @@ COMMANDS = {
             ("rtl_out/fir --target xilinx7", "rtl_out/fir --target ice40-hx8k --route"),
             takes_folder=True,
         ),
+        Command("doctor", "list the tools that were found, and how to get the others", (), ("--json",)),
     )
 }

@@ -41,7 +41,7 @@ def run(arguments: Arguments) -> Outcome:
     if "target" in arguments:
         Flow(**options_in(arguments, Flow))  # refuse a bad flag before the design's search
     exports = exports_from(arguments)
-    design = design_from({**arguments, "architecture": "auto"})
+    design = design_from({**arguments, "architecture": "auto"}, to_build=True)
     flow = Flow(**{"target": design.hardware.target, **options_in(arguments, Flow)})
     chosen, reason = choose(core_spec(design))
     variants, skipped = _variants(design)

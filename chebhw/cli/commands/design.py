@@ -17,7 +17,7 @@ _MOST_TAPS_SHOWN = 256
 def run(arguments: Arguments) -> Outcome:
     """Design and analyse."""
     exports = exports_from(arguments)
-    design = design_from(arguments)
+    design = design_from(arguments, to_build=False)
     write_files({path: exported(design, writer) for path, writer in exports.items()})
     parts = [section("Design", tap_rows(design))]
     if len(design.taps) <= _MOST_TAPS_SHOWN:

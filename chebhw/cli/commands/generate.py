@@ -16,7 +16,7 @@ from chebhw.report.summary import hardware_rows, tap_rows
 def run(arguments: Arguments) -> Outcome:
     """Design, and write the folder."""
     exports, report = exports_from(arguments), arguments.get("report", True)
-    design = design_from(arguments)
+    design = design_from(arguments, to_build=True)
     out = arguments.get("out", Path("rtl_out") / design.name)
     record, warnings = write_folder(
         design, out, {path: exported(design, w) for path, w in exports.items()}, report=report

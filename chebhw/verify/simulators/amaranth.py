@@ -35,6 +35,7 @@ def _carry_out(job: Job, runs: Sequence[Run]) -> list[Trace]:
         bench = _Bench(ctx, core, patience(job.spec))
         for run in runs:
             ctx.set(domain.rst, 1)
+            ctx.set(core.o.ready, 0)
             await ctx.tick()
             ctx.set(domain.rst, 0)
             traces.append(bench.begin())
@@ -65,12 +66,13 @@ class _Bench:
         coef_ready = ports.coef.ready if ports.coef else zero
         self._watched = (ports.input.ready, coef_ready, ports.output.valid, ports.output.data, last)
         self._random = random.Random(1)
-        self._clock = self._gaps = self._stalls = self._silent = 0
+        self._clock = self._gaps = self._stalls = self._silent = self._stretch = self._stall_left = 0
         self._trace = Trace()
         self._held: tuple[int, int] | None = None
 
     def begin(self) -> Trace:
         self._trace, self._held = Trace(), None
+        self._stretch = self._stall_left = 0
         return self._trace
 
     async def do(self, command: Do, argument: int, run: Run) -> None:
@@ -80,6 +82,8 @@ class _Bench:
             self._gaps = argument
         elif command == Do.STALLS:
             self._stalls = argument
+        elif command == Do.STRETCH:
+            self._stretch = argument
         elif command == Do.ERROR_IS:
             if ctx.get(ports.coef_error) != argument:
                 self._fault("coef_error is wrong")
@@ -99,7 +103,9 @@ class _Bench:
         ctx, stream = self._ctx, self._ports.coef if is_tap and self._ports.coef else self._ports.input
         while self._random.getrandbits(8) < self._gaps:
             ctx.set(stream.data, self._random.getrandbits(len(stream.data)))
-            await self._tick()
+            for _ in range(1 + self._random.randint(0, self._stretch)):
+                self._silent = 0
+                await self._tick()
         ctx.set(stream.data, word)
         ctx.set(stream.valid, 1)
         if is_tap:
@@ -113,7 +119,12 @@ class _Bench:
     async def _tick(self, *, blocked: bool = False) -> tuple[int, int]:
         """One clock. Returns the ready of the sample and of the tap stream."""
         waits_for_valid = self._stalls % 2 and self._held is None
-        ready = not (blocked or waits_for_valid or self._random.getrandbits(8) < self._stalls)
+        stalled = self._random.getrandbits(8) < self._stalls
+        if self._stall_left:
+            self._stall_left, self._silent = self._stall_left - 1, self._silent - 1
+        elif stalled:
+            self._stall_left = self._random.randint(0, self._stretch)
+        ready = not (blocked or waits_for_valid or stalled or self._stall_left)
         self._ctx.set(self._ports.output.ready, ready)
         _, _, sample_ready, tap_ready, valid, data, last = await self._ctx.tick().sample(*self._watched)
         self._clock += 1

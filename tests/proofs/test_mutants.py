@@ -1,0 +1,74 @@
+"""`simulate` and the bundled testbench catch each mutant of the Verilog, unless it is proved to behave the same."""
+
+import re
+
+import pytest
+
+import chebhw
+from chebhw.verify.verification import verify_hardware
+from tests.proofs.formal import needs_prover, never_bad
+from tests.support import fir, needs, shell
+
+pytestmark = [needs("iverilog"), needs_prover]
+
+
+def narrowed(match):
+    """The register keeps its width, but its top bit only repeats the next."""
+    name, top = match[2], int(match[1])
+    return f"reg signed [{top - 1}:0] {name}_cut; wire signed [{top}:0] {name} = {name}_cut;", name
+
+
+def mutants(text):
+    edits = {
+        "a tap off by one": (
+            r"(?<=\* )(?:\$signed\(-)?\d+'s?d\d+|(?<=_rom\[\d\] = )\d+'h\w+",
+            lambda m: m[0][:-1] + f"{int(m[0][-1], 16) ^ 1:x}",
+        ),
+        "a product off by one sample": (r"(?<=_at_1 <= )s_axis_tdata", lambda m: "~s_axis_tdata"),
+        "a lost sign extension": (
+            r"(?<=\$signed\(\{)(?:\{(\d+)\{\w+\[\d+\]\}\}|\w+\[\d+\](?=,))",
+            lambda m: f"{m[1] or 1}'d0",
+        ),
+        "an ignored ready": (r"m_axis_tready \|", lambda m: "1'b1 |"),
+        "an ignored stall": (r"if \(advance\)(?= valid)", lambda m: "if (1)"),
+        "a register left out of reset": (r"if \((?:rst|clear)\)", lambda m: "if (0)"),
+    }
+    for kind, (pattern, edit) in edits.items():
+        for match in re.finditer(pattern, text):
+            yield kind, text[: match.start()] + edit(match) + text[match.end() :]
+    for match in re.finditer(r"reg signed \[(\d+):0\] ((?:not_)?sum_\d+|accumulator|integral\w+);", text):
+        declaration, name = narrowed(match)
+        yield (
+            "a narrowed accumulator",
+            re.sub(rf"\b{name}( <?= (?!{name}_cut))", rf"{name}_cut\1", text.replace(match[0], declaration)),
+        )
+
+
+MITER = """
+module harness(input clk, rst, valid, ready, input [7:0] data, output bad);
+  wire [1:0] accepts, offers;
+  wire [15:0] a, b;
+  fir one(clk, rst, data, valid, accepts[0], a, offers[0], ready);
+  mutant other(clk, rst, data, valid, accepts[1], b, offers[1], ready);
+  assign bad = ^accepts || ^offers || offers[0] && a != b;
+endmodule
+"""
+
+
+@pytest.mark.parametrize("architecture", ["direct", "transposed", "multiplierless", "serial"])
+def test_no_mutant_that_changes_behaviour_gets_through(architecture, tmp_path):
+    cycles = 3 if architecture == "serial" else 1
+    design = fir([3, -11, 21, -11, 3], input_bits=4, architecture=architecture, cycles_per_sample=cycles)
+    folder = chebhw.generate(design, tmp_path, report=False)
+    original, caught = chebhw.verilog(design), set()
+    for kind, mutant in mutants(original):
+        (folder / "fir.v").write_text(mutant)
+        assert shell("iverilog", "tb/fir_tb.v", "fir.v", cwd=folder).returncode == 0, kind
+        by_testbench = shell("vvp", "a.out", cwd=folder).returncode != 0
+        by_simulate = not verify_hardware(design, mutant.encode(), "icarus").passed  # without the file's hash
+        if by_testbench and by_simulate:
+            caught.add(kind)
+        else:
+            changed = [line for line in mutant.splitlines() if line not in original]
+            assert never_bad(original + mutant.replace("module fir", "module mutant") + MITER, folder), (kind, changed)
+    assert len(caught) == 6

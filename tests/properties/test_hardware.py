@@ -1,0 +1,90 @@
+"""Any design's emitted Verilog equals exact integer arithmetic, under gaps, stalls and resets."""
+
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from chebhw.designs.design import core_spec
+from chebhw.verify.checks import fault_in
+from chebhw.verify.script import Do, Run
+from tests.support import fir, needs, noise, paced, reference, run_on
+
+pytestmark = needs("iverilog")
+WORDS = st.sampled_from([2, 3, 8, 16, 17, 48])
+PACE = st.tuples(st.sampled_from([0, 60, 200]), st.sampled_from([0, 60, 201]), st.integers(0, 40))
+
+
+@st.composite
+def tap_sets(draw):
+    top = 2 ** (draw(WORDS) - 1)
+    half = draw(st.lists(st.integers(-top, top - 1) | st.sampled_from([0, -top, top - 1]), min_size=1, max_size=24))
+    taps = draw(
+        st.sampled_from(
+            [
+                half,
+                half + half[::-1],
+                half + half[-2::-1],
+                half + [-tap for tap in half[::-1] if tap != -top],
+                [-abs(tap) for tap in half],
+                [0, 0, *half, 0],
+                [1, *half, *half[::-1]],
+                sorted(half) + sorted(half)[::-1],
+            ]
+        )
+    )
+    return taps if any(taps) else [*taps, -top]
+
+
+def designs(**options):
+    output = st.fixed_dictionaries(
+        {"input_bits": WORDS, "channels": st.sampled_from([1, 1, 2, 3, 13])},
+        optional={
+            "output_bits": st.integers(2, 20),
+            "output_shift": st.integers(0, 1),
+            "rounding": st.sampled_from(["floor", "half-up", "half-away", "half-even"]),
+            "overflow": st.just("wrap"),
+            "target": st.sampled_from(["ice40-up5k", "xilinx7", "ecp5-25k"]),
+        },
+    )
+    return st.builds(lambda taps, a, b: fir(taps, **a, **b), tap_sets(), output, st.fixed_dictionaries(options))
+
+
+def assert_exact(design, pace):
+    gaps, stalls, cut = pace
+    options = design.hardware
+    before = noise(design, cut, seed=1)
+    samples = noise(design, (len(design.taps) // options.interpolate + 3 * options.decimate + 4) * options.channels + 1)
+    interrupted = paced(design, before, reference(design, before), gaps, stalls)
+    runs = [
+        Run("cut short by a reset", interrupted.commands[:-1] + [(Do.FLOOD, 9)] * (cut % 2), interrupted.expected),
+        paced(design, samples, reference(design, samples), gaps, stalls),
+    ]
+    traces = run_on(design, runs)
+    assert [fault_in(core_spec(design), run, trace) for run, trace in zip(runs, traces, strict=True)] == [None, None]
+    assert traces[1].outputs == runs[1].expected
+
+
+@given(designs(architecture=st.sampled_from(["direct", "transposed"]), max_dsps=st.none() | st.integers(0, 4)), PACE)
+@example(fir([-(2**47)] * 3, input_bits=48, architecture="transposed"), (0, 0, 3))
+@example(fir([-2], input_bits=2, architecture="direct"), (60, 60, 3))
+def test_parallel(design, pace):
+    assert_exact(design, pace)
+
+
+@given(designs(architecture=st.just("multiplierless"), feed_forward=st.booleans()), PACE)
+@example(fir([5, -19, 19, -5], input_bits=2, architecture="multiplierless"), (60, 201, 5))
+def test_multiplierless(design, pace):
+    assert_exact(design, pace)
+
+
+RATES = st.sampled_from([1, 1, 2, 3, 4, 7])
+SCHEDULED = {"decimate": RATES, "interpolate": RATES, "cycles_per_sample": st.sampled_from([1, 7, 8, 30])}
+
+
+@given(designs(**SCHEDULED, reloadable=st.booleans()), PACE)
+def test_serial_and_polyphase(design, pace):
+    assert_exact(design, pace)
+
+
+@given(designs(core=st.just("window")), PACE)
+def test_window(design, pace):
+    assert_exact(design, pace)

@@ -1,0 +1,120 @@
+"""Any bytes give a result or a clear refusal: never another exception, and never a wait."""
+
+import io
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import chebhw
+from chebhw import InputError
+from chebhw.cli.arguments import parse_arguments
+from chebhw.formats.coefficients import READERS, WRITERS
+from chebhw.formats.coefficients.files import Reading, exported, parse_coefficients
+from chebhw.formats.signals import open_signal
+from tests.formats.test_reading import BAD, GOOD, npy
+from tests.support import ROOT
+
+MANY = settings(max_examples=12 * settings().max_examples)
+FORMATS = [None, "npy", *(name for reader in READERS for name in reader.names)]
+SPLINTERS = [
+    *"0179-+.,;:@[](){}=\"'%#_ \n\t\\eEx",
+    "..",
+    "//",
+    "/*",
+    "9" * 30,
+    "1e999",
+    "nan",
+    "null",
+    "\u0663",
+    "\u00b2",
+    "\0",
+]
+
+
+def as_bytes(content):
+    return content.encode() if isinstance(content, str) else content
+
+
+@st.composite
+def damaged(draw, originals):
+    data = as_bytes(draw(st.sampled_from(originals)))
+    for _ in range(draw(st.integers(0, 4))):
+        start = draw(st.integers(0, len(data)))
+        patch = draw(st.binary(max_size=3) | st.sampled_from(SPLINTERS).map(str.encode))
+        data = data[:start] + patch + data[start + draw(st.sampled_from([0, 0, 1, 2, 9, 10**6])) :]
+    return data
+
+
+def contents(originals):
+    return (
+        damaged(originals)
+        | damaged(originals)
+        | st.binary()
+        | st.lists(st.sampled_from(SPLINTERS)).map("".join).map(str.encode)
+    )
+
+
+def on_disk(data, read):
+    with tempfile.TemporaryDirectory() as folder, suppress(InputError):
+        (Path(folder) / "file").write_bytes(data)
+        return read(Path(folder) / "file")
+    return None
+
+
+OURS = [exported(chebhw.design([-1, 2**40, 7]), writer) for writer in WRITERS.values()]
+
+
+@settings(max_examples=4 * MANY.max_examples)
+@given(
+    contents([*OURS, *(content for content, _ in (*GOOD.values(), *BAD.values()))]),
+    st.none() | st.sampled_from(FORMATS),
+    st.none() | st.integers(2, 48),
+)
+def test_coefficients(data, format, word_bits):
+    with suppress(InputError):
+        values = parse_coefficients(data, Reading(format=format, word_bits=word_bits)).values
+        assert np.isfinite(values).all()
+        assert any(values)
+
+
+@pytest.mark.parametrize(
+    "piece", ["1", "1,", "1\n", " ", "\n", "a", "a[", "/*", "%", "[", "0x", ", ", "(", "f\n", "radix ", ":"]
+)
+def test_a_huge_file_of_one_thing_is_refused(piece):
+    """A reader that took quadratic time would not finish this."""
+    for format in FORMATS:
+        with pytest.raises(InputError):
+            parse_coefficients(piece.encode() * 300_000, Reading(format=format))
+
+
+@MANY
+@given(contents(['taps = 9\nlowpass = "1k:2k"\n[design]\nband = [[0, 1, 1, 1]]\nout = "a"\nperiodic = true\n']))
+def test_configuration(data):
+    parsed = on_disk(data, lambda path: parse_arguments(["generate", "--config", str(path)]))
+    assert parsed is None or parsed[0].name == "generate"
+
+
+@MANY
+@given(contents([path.read_bytes() for path in sorted((ROOT / "tests/fixtures").glob("*/*.json"))]))
+def test_design_json(data):
+    design = on_disk(data, chebhw.load)
+    assert design is None or len(design.taps) == len(design.ideal)
+
+
+def wav():
+    buffer = io.BytesIO()
+    soundfile.write(buffer, np.linspace(-1, 1, 8).reshape(4, 2), 8000, "FLOAT", format="WAV")
+    return buffer.getvalue()
+
+
+@MANY
+@given(contents([wav(), npy(np.arange(6.0).reshape(3, 2)), "t,x\n0,0.5\n1,-0.25\n", "1;2,5\n3;4\n"]))
+def test_signals(data):
+    blocks = on_disk(data, lambda path: list(open_signal(path, path.parent).blocks()))
+    assert all(np.isfinite(block).all() for block in blocks or [])

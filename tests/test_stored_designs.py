@@ -1,0 +1,46 @@
+"""What a release stored, every later release must open whole. Add fixtures; never change these."""
+
+import json
+
+import pytest
+
+import chebhw
+from chebhw.formats.design_json import as_json
+from tests.support import ROOT
+
+STORED = sorted((ROOT / "tests/fixtures").glob("*/*.json"))
+
+
+def assert_contains(now, then):
+    if isinstance(then, dict):
+        for key, value in then.items():
+            assert_contains(now[key], value)
+    else:
+        assert now == then
+
+
+@pytest.mark.parametrize("file", STORED, ids=lambda file: f"{file.parent.name}/{file.stem}")
+def test_opens_whole_and_makes_the_same_filter(cli, file):
+    stored = json.loads(file.read_text())
+    kept = {
+        key: value for key, value in stored.items() if key not in ("generator", "format_version", "files", "hardware")
+    }
+    assert_contains(json.loads(json.dumps(as_json(chebhw.load(file)))), kept)
+    remade = cli("generate --no-report --out again --json --from", file).json
+    assert remade["taps"] == stored["taps"]
+    for key in ("architecture", "input_bits", "output_bits", "output_shift"):
+        assert remade["hardware"][key] == stored["hardware"][key]
+    assert cli("simulate again --json").json["passed"]
+
+
+def test_a_stored_configuration(cli):
+    assert len(cli("design --json --config", ROOT / "tests/fixtures/format-1/decimator.toml").json["taps"]) == 31
+
+
+def test_the_public_names_stay():
+    promised = """Analysis ChebhwError Coefficients Design FilterSpec Hardware InputError Quantization
+    SpecificationError Synthesis ToolError Verification WeightedBands WindowFigures WindowSpec chebyshev_window check
+    component design export generate load model read_taps simulate synthesize verilog window_figures"""
+    assert sorted(chebhw.__all__) == sorted(promised.split())
+    manual = (ROOT / "docs/python.md").read_text()
+    assert [name for name in chebhw.__all__ if f"`{name}" not in manual or not callable(getattr(chebhw, name))] == []
