@@ -3,6 +3,7 @@
 Every response is measured here, from the integer taps, on a grid of 2**18 points and at the band edges.
 """
 
+import multiprocessing
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -48,13 +49,13 @@ def by_milp(start: chebhw.Design, bands: Bands, seconds: float) -> np.ndarray | 
         constraints.append(LinearConstraint(np.append(counts, 0), lb=0.99 * start.taps.sum()))
     ideal, top = start.ideal[:half] * start.scale, 2 ** (start.coeff_bits - 1)
     limits = np.append(np.maximum(np.ceil(ideal - 8), -top), 0), np.append(np.minimum(ideal // 1 + 8, top - 1), np.inf)
-    result = milp(
-        np.eye(half + 1)[-1],
-        constraints=constraints,
-        integrality=np.append(np.ones(half), 0),
-        bounds=Bounds(*limits),
-        options={"time_limit": seconds},
-    )
+    problem = {"constraints": constraints, "integrality": np.append(np.ones(half), 0), "bounds": Bounds(*limits)}
+    with multiprocessing.get_context("spawn").Pool(1) as pool:  # HiGHS can overrun its own limit by minutes
+        solving = pool.apply_async(milp, [np.eye(half + 1)[-1]], {**problem, "options": {"time_limit": seconds}})
+        solving.wait(2 * seconds + 10)
+        if not solving.ready():
+            return None
+        result = solving.get()
     if result.x is None:
         return None
     free = np.rint(result.x[:-1])

@@ -62,8 +62,9 @@ def _parser() -> _Parser:
 
 def _add(section: Any, flag: Flag) -> None:
     if flag.parse:
+        optional = {"nargs": "?", "const": flag.bare} if flag.bare else {}
         action = "append" if flag.repeats else "store"
-        section.add_argument(f"--{flag.name}", metavar=flag.metavar, help=flag.help, action=action)
+        section.add_argument(f"--{flag.name}", metavar=flag.metavar, help=flag.help, action=action, **optional)
         return
     on, off = (argparse.SUPPRESS, flag.help) if flag.on_by_default else (flag.help, argparse.SUPPRESS)
     section.add_argument(f"--{flag.name}", action="store_true", help=on)

@@ -21,6 +21,7 @@ class Flag:
     parse: Callable[[str], Any] | None = None
     repeats: bool = False
     on_by_default: bool = False
+    bare: str | None = None  # the value when the flag stands alone
 
     @property
     def key(self) -> str:
@@ -136,7 +137,7 @@ FOLDER = _group(
 SIMULATION = _group(
     "simulation",
     Flag("simulator", "amaranth, icarus or verilator (auto: the quickest that is installed)", "S", choice),
-    Flag("vcd", "write waveforms", "FILE", path),
+    Flag("vcd", "write waveforms (waves.vcd)", "FILE", path, bare="waves.vcd"),
 )
 SIGNAL = _group(
     "or run a signal through the design, on the bit-true model unless --simulator says otherwise",

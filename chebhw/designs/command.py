@@ -10,7 +10,8 @@ _FLAGS = {"attenuation_db": "attenuation", "min_attenuation_db": "min-attenuatio
 
 def remake_command(design: Design) -> str:
     """Built from the settings, not from what was typed, so it holds no path and is the same anywhere."""
-    if isinstance(design.source, Coefficients):
+    searched_for_other_hardware = design.quantization.optimize == "area" and not design.analysis.estimated_cells
+    if isinstance(design.source, Coefficients) or searched_for_other_hardware:
         return "chebhw generate --from design.json"
     words = ["chebhw", "generate"]
     for options in (design.source, design.quantization, design.hardware):

@@ -3,24 +3,19 @@
 import math
 from dataclasses import replace
 
-from threadpoolctl import threadpool_limits
-
 from chebhw.base.errors import InputError, SpecificationError
 from chebhw.base.names import check_name
 from chebhw.designs.design import Design, core_spec
-from chebhw.designs.fewest import Fewest
 from chebhw.designs.integers import as_they_are, unity_shift_of
-from chebhw.designs.problem import optimization, problem_for
 from chebhw.designs.rates import rate_warnings
+from chebhw.designs.taps import integer_taps
 from chebhw.filters.given import Coefficients
 from chebhw.filters.sources import Source, ideal_of, requested_attenuation
-from chebhw.filters.spec import FilterSpec
+from chebhw.plan.multiplierless import cost_options
 from chebhw.plan.options import Hardware
 from chebhw.quantize.analysis import CLOSE_ENOUGH_DB, Analysis, analyse, bits_for, sweep
-from chebhw.quantize.area import smallest
 from chebhw.quantize.options import Quantization
-from chebhw.quantize.rounding import Problem, Quantized, rounded
-from chebhw.quantize.search import Search, best_rounding
+from chebhw.quantize.rounding import Problem
 from chebhw.spectrum import decibels
 from chebhw.window.spec import WindowSpec
 
@@ -29,6 +24,7 @@ def make_design(source: Source, options: Quantization, hardware: Hardware, name:
     """Design, quantize and analyse."""
     check_name(name)
     _check_combination(source, options, hardware)
+    hardware, notes = _for_area(hardware) if options.optimize == "area" else (hardware, ())
     unity_shift = None
     warnings: tuple[str, ...] = ()
     if isinstance(source, Coefficients) and source.are_integers:
@@ -38,9 +34,7 @@ def make_design(source: Source, options: Quantization, hardware: Hardware, name:
         if options.unity_gain:
             unity_shift, warnings = unity_shift_of(problem.ideal, hardware.interpolate)
     else:
-        # The matrices are small: more threads gain little, stall on a busy machine and may reorder sums.
-        with threadpool_limits(1):
-            problem, result = _quantize(source, options, hardware)
+        problem, result = integer_taps(source, options, hardware)
         analysis = replace(analyse(problem, result), sweep=sweep(problem))
         if result.cells:
             analysis = replace(analysis, estimated_cells=result.cells[0], baseline_cells=result.cells[1])
@@ -61,28 +55,19 @@ def make_design(source: Source, options: Quantization, hardware: Hardware, name:
         unity_shift=unity_shift,
         analysis=analysis,
         warnings=problem.ideal.warnings + warnings,
-        notes=problem.ideal.notes,
+        notes=problem.ideal.notes + notes,
     )
     return with_hardware(design, hardware, name)
 
 
-def _quantize(source: Source, options: Quantization, hardware: Hardware) -> tuple[Problem, Quantized]:
-    goal = optimization(source, options)
-    if isinstance(source, FilterSpec):
-        problem, result = Fewest(source, options, hardware).solve()
-        return smallest(problem, result, 1, hardware, options.effort) if goal == "area" else (problem, result)
-    problem = problem_for(source, ideal_of(source), options, hardware)
-    if goal == "response":
-        return problem, Search(problem).best(problem, options.effort)
-    if goal == "none":
-        return problem, best_rounding(problem)
-    result = rounded(problem)
-    allowed = problem.measure(result).error
-    if options.min_attenuation_db:
-        allowed = 10 ** (-options.min_attenuation_db / 20)
-        if problem.measure(result).error > allowed:
-            result = Search(problem).best(problem, options.effort)
-    return smallest(problem, result, allowed, hardware, options.effort)
+def _for_area(hardware: Hardware) -> tuple[Hardware, tuple[str, ...]]:
+    """Cheap taps pay off where they become adders, so `auto` goes there if the rate lets it."""
+    if hardware.architecture == "auto" and hardware.cycles_per_sample == 1 and not hardware.changes_rate:
+        return replace(hardware, architecture="multiplierless"), (
+            "--optimize area chose --architecture multiplierless",
+        )
+    other = hardware.architecture != "multiplierless"
+    return hardware, ("the area figures are for --architecture multiplierless",) * other
 
 
 def with_hardware(design: Design, hardware: Hardware, name: str) -> Design:
@@ -95,6 +80,8 @@ def with_hardware(design: Design, hardware: Hardware, name: str) -> Design:
             "keep that, or design them anew"
         )
     kept = [warning for warning in design.warnings if warning not in rate_warnings(design.source, design.hardware)]
+    if cost_options(hardware) != cost_options(design.hardware):
+        design = replace(design, analysis=replace(design.analysis, estimated_cells=None, baseline_cells=None))
     design = replace(design, hardware=hardware, name=name)
     spec = core_spec(design)
     # The dropped bits take 2**shift values evenly. Flooring adds their mean to the spread.

@@ -7,7 +7,7 @@ Other factors, 1 +- z**-lag, do the same for filters whose passband is not at DC
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -97,10 +97,12 @@ def promising_factors(taps: Sequence[int], options: Hardware) -> list[tuple[Fact
 
 def plan_multiplierless(taps: Sequence[int], options: Hardware, effort: float = 1) -> Multiplierless:
     """The cheapest structure that a bounded search finds."""
-    relevant = replace(
-        Hardware(), input_bits=options.input_bits, channels=options.channels, feed_forward=options.feed_forward
-    )
-    return _plan(tuple(taps), relevant, effort)
+    return _plan(tuple(taps), cost_options(options), effort)
+
+
+def cost_options(options: Hardware) -> Hardware:
+    """Only the options that the plan depends on."""
+    return Hardware(input_bits=options.input_bits, channels=options.channels, feed_forward=options.feed_forward)
 
 
 @lru_cache(maxsize=32)

@@ -48,9 +48,11 @@ MITER = """
 module harness(input clk, rst, valid, ready, input [7:0] data, output bad);
   wire [1:0] accepts, offers;
   wire [15:0] a, b;
-  fir one(clk, rst, data, valid, accepts[0], a, offers[0], ready);
-  mutant other(clk, rst, data, valid, accepts[1], b, offers[1], ready);
-  assign bad = ^accepts || ^offers || offers[0] && a != b;
+  reg waking = 0;  // the contract lets a core take its time after a reset
+  always @(posedge clk) waking <= rst;
+  fir one(clk, rst, data, valid && !waking, accepts[0], a, offers[0], ready);
+  mutant other(clk, rst, data, valid && !waking, accepts[1], b, offers[1], ready);
+  assign bad = ^accepts && !waking || ^offers || offers[0] && a != b;
 endmodule
 """
 
