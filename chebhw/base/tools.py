@@ -32,12 +32,9 @@ class Tool:
         if self.entry is None:
             path = shutil.which(self.name)
             return [str(Path(path).absolute())] if path else None
-        module, _, function = self.entry.partition(":")
-        if importlib.util.find_spec(module) is None:
+        if importlib.util.find_spec(self.entry.partition(":")[0]) is None:
             return None
-        if not function:
-            return [sys.executable, "-m", module]
-        return [sys.executable, "-c", f"import sys, {module}; sys.exit({module}.{function}(sys.argv[1:]))"]
+        return [sys.executable, "-P", str(Path(__file__).with_name("wasm_launcher.py")), self.entry]
 
     def command(self) -> list[str]:
         """The command that starts the tool, or an error that says how to get it."""

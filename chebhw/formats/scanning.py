@@ -37,10 +37,11 @@ def too_many() -> InputError:
 
 def blanked(text: str, pattern: str) -> str:
     """`text` without what matches `pattern`, such as comments, but with every line where it was."""
-    return re.sub(pattern, lambda match: "\n" * match[0].count("\n") or " ", text)
+    runs = rf"(?m)(?:{pattern})(?:\s{{0,80}}+(?:{pattern}))*+"  # one call for a whole block of comments
+    return re.sub(runs, lambda match: "\n" * match[0].count("\n") or " ", text)
 
 
-C_COMMENTS = r"(?s)//[^\n]*|/\*.*?(?:\*/|\Z)"
+C_COMMENTS = r"//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)"
 
 
 def matches(text: str, pattern: str, first_line: int = 1) -> Iterator[Token]:

@@ -19,7 +19,7 @@ def _setting(pattern: re.Pattern[str], header: str) -> Token | None:
 
 def _read(text: str, hints: Hints) -> Found:
     # A semicolon ends a statement and starts a comment, unless another statement follows on its line.
-    bare = blanked(text, r"(?m)^[ \t]*;.*")
+    bare = blanked(text, r"^[ \t]*;.*")
     bare = re.sub(r"(?i);(?![ \t]*(?:coefdata|coefficient_width|radix|memory_initialization_\w+)[ \t]*=).*", ";", bare)
     data = _DATA.search(bare)
     if not data:

@@ -1,5 +1,6 @@
 """Reading taps from a file of any format, and exporting them."""
 
+import string
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from chebhw.formats.coefficients.npy_array import read_npy
 from chebhw.formats.npy import MAGIC
 
 _BY_NAME = {name: reader for reader in READERS for name in reader.names}
+_SNIFFED = 2**19  # characters
 _ALIASES = {"csv": "text", "coe-memory": "coe", "hex": "readmemh", "bin": "readmemb", "decimal": "text"}
 
 
@@ -62,8 +64,17 @@ def _found(data: bytes, hints: Hints) -> Found:
     text = decode(data)
     if not text.strip():
         raise InputError("the file is empty; check the path")
-    reader = _BY_NAME[hints.format] if hints.format else next(r for r in READERS if r.claims(text, hints))
+    sample = _ends(text)
+    reader = _BY_NAME[hints.format] if hints.format else next(r for r in READERS if r.claims(sample, hints))
     return reader.read(text, hints)
+
+
+def _ends(text: str) -> str:
+    """Enough of a large file to show its format. Whichever reader claims it then checks every word."""
+    if len(text) < 2 * _SNIFFED:
+        return text
+    start, end = text[:_SNIFFED], text[-_SNIFFED:]
+    return start.rstrip(string.hexdigits) + "\n" + end.lstrip(string.hexdigits)  # without the words that were cut
 
 
 def _chosen(found: Found, reading: Reading) -> tuple[list[float], str]:

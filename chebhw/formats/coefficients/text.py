@@ -16,7 +16,7 @@ from chebhw.formats.table import (
     is_placeholder,
 )
 
-_COMMENTS = r"(?m)(?:^|(?<=[\s;,]))(?:#(?![A-Z/0]+[!A])|%|//)[^\n]*|^[ \t]*;[ \t]*[A-Za-z][^\n]*"
+_COMMENTS = r"(?:^|(?<=[\s;,]))(?:#(?![A-Z/0]+[!A])|%|//)[^\n]*|^[ \t]*;[ \t]*[A-Za-z][^\n]*"
 _DECORATION = (  # what numpy and MATLAB print around numbers
     r"(?:np\.|numpy\.)?array(?=\()|,\s{0,40}dtype=[\w.]+|```\w*"
     r"|\.\.\.[ \t]*\n|(?i:columns? \d+(?: through \d+)?[ \t]*\n)"

@@ -1,0 +1,41 @@
+"""Each page's examples, in order, in an empty folder."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from chebhw.cli.arguments import flags_of
+from chebhw.cli.commands import COMMANDS
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name)
+def test_the_examples_run(cli, page):
+    names = {}
+    for language, code in BLOCK.findall(page.read_text()):
+        if language == "python":
+            exec(code, names)
+        elif language == "toml":
+            Path(code.partition("\n")[0].removeprefix("# ")).write_text(code)
+        else:
+            for program, *words in map(shlex.split, code.splitlines()):
+                assert program == "chebhw"
+                assert cli("", *words).out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    for file, _, anchor in (link.partition("#") for link in re.findall(r"\]\(([^)]+)\)", page.read_text())):
+        headings = re.findall(r"(?m)^#+ (.*)", (page.parent / file).read_text(errors="replace"))
+        assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_manual_mentions_every_flag():
+    manual = "".join(page.read_text() for page in PAGES)
+    flags = {flag.name for command in COMMANDS.values() for flag in flags_of(command).values()}
+    assert sorted(name for name in flags if not re.search(rf"--(no-)?{name}\b", manual)) == []
