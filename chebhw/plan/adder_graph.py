@@ -87,7 +87,7 @@ class GraphSearch:
         wanted, cells = self._targets, 0
         for level in reversed(range(depth)):
             magnitudes = sorted({abs(node) for node in wanted})
-            below = _array(levels[level - 1]) if level else None
+            below = _array(_smallest(levels[level - 1], _CHUNK)) if level else None
             for start in range(0, len(magnitudes), _CHUNK):
                 self._cover(np.array(magnitudes[start : start + _CHUNK]), levels[level], level, below, banned)
             stage, cost = self._cheapest(wanted, self._pruned(magnitudes, levels[level]), last=not stages)
@@ -107,12 +107,16 @@ class GraphSearch:
 
     def _cover(self, targets: Ints, nodes: set[int], level: int, below: Ints | None, banned: set[int]) -> None:
         """Add to `nodes`, the best value for its cost first, until every target has a recipe."""
-        while (targets := targets[~self._ways(targets, _array(nodes))[0].any(axis=(1, 2))]).size:
-            candidates, counts = self._candidates(targets, nodes, 2**level, banned)
+        working = set(nodes)
+        while (targets := targets[~self._ways(targets, _array(working))[0].any(axis=(1, 2))]).size:
+            # Pairing with every node would take cubic time in a very large graph, and the small ones serve best.
+            working = set(_smallest(working, _CHUNK))
+            candidates, counts = self._candidates(targets, working, 2**level, banned)
             if not candidates.size:
                 digits = signed_digits(int(targets[0]))
                 low, high = sum(digits[: len(digits) // 2]), sum(digits[len(digits) // 2 :])
-                nodes.update(node >> trailing_zeros(node) for node in (low, high) if node)
+                working.update(node >> trailing_zeros(node) for node in (low, high) if node)
+                nodes |= working
                 continue
             noise = self._random.uniform(1, 1.15, len(candidates))
             price = (self._bits + np.log2(np.abs(candidates))) * noise
@@ -120,13 +124,15 @@ class GraphSearch:
             top = np.argsort(price * (1 + extra) / counts, kind="stable")[:100]
             ready = self._ways(np.abs(candidates[top]), below)[0].any(axis=(1, 2)) if below is not None else True
             score = price[top] * np.where(ready, 1, 1.2 + extra[top]) / counts[top]
-            nodes.add(int(candidates[top[score.argmin()]]))
+            working.add(int(candidates[top[score.argmin()]]))
+            nodes |= working
 
     def _candidates(self, targets: Ints, nodes: set[int], digits: int, banned: set[int]) -> tuple[Ints, Array]:
         """Nodes of at most `digits` digits that would give some target a recipe, and for how many."""
         shifts = np.arange(1, self._largest.bit_length() + 2)
-        partners = np.array(sorted(nodes, key=lambda node: (abs(node), node))[:64], np.int64)
-        targets = targets[: max(4, _MOST_CANDIDATES // (2 * len(shifts) * max(1, len(partners))))]
+        partners = np.array(_smallest(nodes, 64), np.int64)
+        most = _MOST_CANDIDATES * 256 // max(256, len(self._targets))
+        targets = targets[: max(2, most // (2 * len(shifts) * max(1, len(partners))))]
         fitting = np.abs(partners)[:, None] <= (4 * self._largest) >> shifts
         signed = np.stack([targets, -targets], axis=1)[:, :, None]
         doubled = (1 << shifts) + 1
@@ -189,5 +195,9 @@ class GraphSearch:
         return self._bits + (abs(node) - 1).bit_length()
 
 
-def _array(nodes: set[int]) -> Ints:
+def _smallest(nodes: set[int], count: int) -> list[int]:
+    return sorted(nodes, key=lambda node: (abs(node), node))[:count]
+
+
+def _array(nodes: Iterable[int]) -> Ints:
     return np.array(sorted(nodes), np.int64)

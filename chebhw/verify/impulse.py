@@ -35,11 +35,12 @@ def measured_taps(spec: CoreSpec, outputs: list[int]) -> Floats:
     """The taps that `outputs` show, in steps of a tap. NaN marks those that this rate never uses."""
     options = spec.options
     mine = outputs[options.channels - 1 :: options.channels]
+    height = amplitude(spec)
     taps = np.full(len(spec.taps), np.nan)
     for start in _starts(spec):
         offset = start * options.interpolate
         for tap in range(-offset % options.decimate, len(taps), options.decimate):
-            taps[tap] = (mine[(tap + offset) // options.decimate] << spec.output_shift) / amplitude(spec)
+            taps[tap] = (mine[(tap + offset) // options.decimate] << spec.output_shift) / height
     return taps
 
 

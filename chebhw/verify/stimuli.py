@@ -36,7 +36,8 @@ class Stimuli:
         self._low, self._high = code_range(options.input_bits)
         self._stride = -(-options.decimate // options.interpolate)
         # Frames that fill the history, and enough more to go through every phase a few times.
-        self._span = -(-len(spec.taps) // options.interpolate)
+        self._all_taps = -(-len(spec.taps) // options.interpolate)
+        self._span = min(self._all_taps, 64) if options.core == "window" else self._all_taps  # a window has no history
         self._extra = max(2 * options.decimate, 48 * self._stride // options.channels // options.interpolate, 2)
 
     def runs(self) -> list[Run]:
@@ -46,7 +47,7 @@ class Stimuli:
         runs = [
             plain_run(spec, "impulse", impulse_samples(spec)),
             plain_run(spec, "step", step),
-            plain_run(spec, "noise", self._noise(frames + 3 * self._extra)),
+            plain_run(spec, "noise", self._noise(self._all_taps + 4 * self._extra)),
             *(plain_run(spec, "worst case", samples) for samples in self._worst_cases()),
             plain_run(spec, "gaps and stalls", self._noise(frames), gaps=96, stalls=96),
             plain_run(spec, "gaps and stalls", self._noise(self._extra), stalls=225),
@@ -59,7 +60,7 @@ class Stimuli:
     def bundled_runs(self) -> list[Run]:
         """Every run, unless that would fill a design's folder with tens of megabytes."""
         options = self._spec.options
-        words = (self._span * (12 + options.decimate) + 16 * self._extra) * options.channels
+        words = (self._span * 10 + self._all_taps * (2 + options.decimate) + 16 * self._extra) * options.channels
         return self.runs() if words * max(1, options.interpolate // options.decimate) < 400_000 else self.brief_runs()
 
     def brief_runs(self) -> list[Run]:
@@ -68,7 +69,7 @@ class Stimuli:
         return [
             plain_run(spec, "worst case", np.concatenate([*extremes, self._noise(self._extra)])),
             replace(run := plain_run(spec, "reset", self._noise(self._stride + 2)), commands=run.commands[:-1]),
-            plain_run(spec, "gaps and stalls", self._noise(self._span + self._extra), gaps=48, stalls=48),
+            plain_run(spec, "gaps and stalls", self._noise(self._all_taps + self._extra), gaps=48, stalls=48),
             *(self._reloads() if spec.options.reloadable else []),
         ]
 
