@@ -113,6 +113,7 @@ def _from_config(command: Command, overriding: Arguments) -> Arguments:
     file: Path = overriding["config"]
     everything = {key: flag for each in COMMANDS.values() for key, flag in flags_of(each).items() if key != "config"}
     displaced = {key for rivals in flags.RIVALS if overriding.keys() & rivals for key in rivals}
+    displaced.update(flags.TAP_KEYS if "from" in overriding else ())
     known, arguments = flags_of(command), {}
     for key, text in read_config(file, everything, command.name, COMMANDS).items():
         if key in known and key not in displaced:

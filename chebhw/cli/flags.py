@@ -159,6 +159,9 @@ COMMON = _group(
     Flag("config", "read flags from a TOML file; the command line wins", "FILE", path),
 )
 
+# What an earlier design has settled.
+TAP_KEYS = tuple(flag.key for group in (WINDOW, FILTER, FILE, QUANTIZATION) for flag in group.flags)
+
 # Flags that answer the same question: one on the command line displaces the others in a configuration file.
 RIVALS = (
     ("lowpass", "highpass", "bandpass", "bandstop", "band", "coefficients", "from"),

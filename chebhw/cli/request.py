@@ -22,12 +22,13 @@ from chebhw.quantize.options import Quantization
 def design_from(arguments: Arguments, *, to_build: bool) -> Design:
     """A new design, or with `--from` an earlier one. With `to_build`, impossible hardware is refused first."""
     if "from" in arguments:
-        fixed = [
-            flag.key for group in (flags.WINDOW, flags.FILTER, flags.FILE, flags.QUANTIZATION) for flag in group.flags
-        ]
-        refuse_any(arguments, fixed, "--from, which keeps the earlier taps")
         earlier = read_record(record_path(arguments["from"])).design
         rate = earlier.source.sample_rate and earlier.source.sample_rate / earlier.hardware.interpolate
+        for_the_clock = {"sample_rate"} if "clock" in arguments else set()
+        refuse_any(
+            arguments, (k for k in flags.TAP_KEYS if k not in for_the_clock), "--from, which keeps the earlier taps"
+        )
+        rate = arguments.get("sample_rate", rate)
         hardware = _hardware_from(arguments, earlier.hardware, rate)
         return with_hardware(earlier, hardware, arguments.get("name", earlier.name))
     hardware = _hardware_from(arguments, Hardware(), arguments.get("sample_rate"))

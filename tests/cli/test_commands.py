@@ -84,6 +84,11 @@ def test_from_takes_new_hardware_but_no_new_taps(cli):
     taps = cli("generate --taps 7 --attenuation 40 --no-report --json").json["taps"]
     again = cli("generate --from rtl_out/fir --input-bits 9 --no-report --json").json
     assert (again["taps"], again["hardware"]["input_bits"]) == (taps, 9)
+    Path("c.toml").write_text("taps = 9\nclock = '4M'")
+    serial = cli("generate --from rtl_out/fir --config c.toml --no-report --json", status=2)
+    assert "--clock needs --sample-rate" in serial.err
+    serial = cli("generate --from rtl_out/fir --config c.toml --sample-rate 1M --no-report --json").json
+    assert (serial["taps"], serial["hardware"]["multipliers"]) == (taps, 1)
     assert "--coeff-bits" in cli("generate --from rtl_out/fir --coeff-bits 8", status=2).err
 
 

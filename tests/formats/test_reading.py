@@ -30,6 +30,8 @@ END = record(0, b"", 1)
 FCF = "% Numerator : s16,15\n% Coefficient Format: {}\n\nNumerator:\n"
 GOOD = {
     "coe": ("; by hand\nRadix = 10; \nCoefData = -62, -0,\n194 0,-62; done", INTS),
+    "coe with remarks": ("radix=10;\ncoefdata=-62, ; first\n0, 194, 0, ; more\n-62,;", INTS),
+    "c beside code": ("int h[] = {-62, 0, 194, 0, -62};\nint f(int k) { if (h[k]) { return 1; } }", INTS),
     "coe on one line": ("RADIX=10;COEFDATA=-0.0125,0.25,5.25e-1,.25,-0.0125", REALS),
     "coe not sign-extended": ("radix=16;\ncoefficient_width=18;\ncoefdata=3e6c9,fe6c9,1;", (-6455, -6455, 1)),
     "coe memory": ("memory_initialization_radix=2;\nmemory_initialization_vector=\n1110 0101 1110;", (-2, 5, -2)),

@@ -9,7 +9,7 @@ from chebhw.formats.coefficients.words import signed_words
 from chebhw.formats.scanning import C_COMMENTS, Token, blanked, decimal, items, line_at, too_many, whole
 
 _ARRAY = re.compile(
-    r"(?<!\w)(\w{1,200})\s{0,40}\[([^\[\]\n]{0,80})\]((?:\s{0,9}\[[^\[\]\n]{0,80}\])?)[\w\s()]{0,80}?=?\s{0,200}\{"
+    r"(?<!\w)(\w{1,200})\s{0,40}\[([^\[\]\n]{0,80})\]((?:\s{0,9}\[[^\[\]\n]{0,80}\])?)(?:[\w\s()]{0,80}?=)?\s{0,200}\{"
 )
 _MOST_ARRAYS = 256
 

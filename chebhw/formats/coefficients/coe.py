@@ -21,6 +21,7 @@ def _read(text: str, hints: Hints) -> Found:
     # A semicolon ends a statement and starts a comment, unless another statement follows on its line.
     bare = blanked(text, r"^[ \t]*;.*")
     bare = re.sub(r"(?i);(?![ \t]*(?:coefdata|coefficient_width|radix|memory_initialization_\w+)[ \t]*=).*", ";", bare)
+    bare = re.sub(r",[ \t]{0,80};$", ",", bare, flags=re.MULTILINE)  # after a comma it only started a comment
     data = _DATA.search(bare)
     if not data:
         raise InputError("there is no `coefdata =` or `memory_initialization_vector =`; check the file or --format")
