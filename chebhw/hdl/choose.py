@@ -22,9 +22,9 @@ def check_request(options: Hardware, length: int) -> None:
     """Refuse options that no taps of this length could be built with."""
     if length > limits.DESIGN_TAPS:
         return  # the design has the clearer complaint
-    # Taps that are all zero but the last need the fewest multipliers. Formats are judged with the real ones.
+    # The fewest multipliers that have a history this long. Formats are judged with the real taps.
     plain = replace(options, output_bits=None, output_shift=None)
-    choose(CoreSpec((0,) * (length - 1) + (1,), limits.MIN_WORD_BITS, plain))
+    choose(CoreSpec(tuple(int(k in (0, length - 1)) for k in range(length)), limits.MIN_WORD_BITS, plain))
 
 
 def choose(spec: CoreSpec) -> tuple[Architecture, str]:

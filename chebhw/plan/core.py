@@ -48,6 +48,12 @@ class CoreSpec:
 
     def __post_init__(self) -> None:
         asked = self.options
+        if self.full_range == (0, 0):
+            common = math.gcd(asked.interpolate, asked.decimate)
+            raise InputError(
+                f"--interpolate and --decimate share the factor {common}, so only one tap in {common} is used, "
+                f"and those are all zero; divide both by {common}"
+            )
         if self.unity_shift is not None and asked.output_shift not in (None, self.unity_shift):
             raise InputError(
                 f"--unity-gain sets the output shift to {self.unity_shift}, which contradicts "

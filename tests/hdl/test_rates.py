@@ -92,6 +92,11 @@ def test_what_cannot_work_is_refused_with_what_can(options, nearest):
         chebhw.component(fir(lowpass(9), **options))
 
 
+def test_a_rate_that_uses_only_zero_taps_is_refused():
+    with pytest.raises(InputError, match="divide both by 2"):
+        fir([0, -2], interpolate=2, decimate=2)
+
+
 def test_an_interpolator_takes_hertz_at_the_input_rate_and_has_unity_gain(cli):
     flags = "--sample-rate 48k --lowpass 16k:24k --attenuation 50 --interpolate 3 --unity-gain --optimize none"
     assert cli(f"generate {flags} --no-report").err == ""

@@ -1,6 +1,8 @@
 """Any design's emitted Verilog equals exact integer arithmetic, under gaps, stalls and resets."""
 
-from hypothesis import example, given
+import math
+
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
 from chebhw.designs.design import core_spec
@@ -34,6 +36,11 @@ def tap_sets(draw):
     return taps if any(taps) else [*taps, -top]
 
 
+def build(taps, output, options):
+    assume(any(taps[:: math.gcd(options.get("interpolate", 1), options.get("decimate", 1))]))
+    return fir(taps, **output, **options)
+
+
 def designs(**options):
     output = st.fixed_dictionaries(
         {"input_bits": WORDS, "channels": st.sampled_from([1, 1, 2, 3, 13])},
@@ -45,7 +52,7 @@ def designs(**options):
             "target": st.sampled_from(["ice40-up5k", "xilinx7", "ecp5-25k"]),
         },
     )
-    return st.builds(lambda taps, a, b: fir(taps, **a, **b), tap_sets(), output, st.fixed_dictionaries(options))
+    return st.builds(build, tap_sets(), output, st.fixed_dictionaries(options))
 
 
 def assert_exact(design, pace):
