@@ -3,9 +3,9 @@
 The names in `__all__` are the public API, and later releases keep them working. Every submodule is private.
 
 >>> import chebhw
->>> fir = chebhw.design(chebhw.WindowSpec(taps=5, attenuation_db=60), chebhw.Quantization(coeff_bits=12))
+>>> fir = chebhw.design(chebhw.WindowSpec(taps=5, attenuation_db=60), chebhw.Quantization(coeff_bits=14))
 >>> chebhw.simulate(fir, [1, 0, 0, 0, 0]).tolist()
-[384, 1405, 2047, 1405, 384]
+[1537, 5621, 8191, 5621, 1537]
 """
 
 import importlib

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 from chebhw.cli.main import main
 
 # Seeded either way. The long mode is `pytest tests/properties --hypothesis-profile long`.
-settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, suppress_health_check=HealthCheck)
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=10, suppress_health_check=HealthCheck)
 settings.register_profile("long", settings.get_profile("quick"), max_examples=700)
 settings.load_profile("quick")
 

@@ -118,6 +118,9 @@ class Stimuli:
         short = self._noise(self._stride + 2)
         endings: list[tuple[Ints, Commands]] = [(self._noise(self._span + self._extra)[:-1], [])]
         endings += [(short, [(Do.FLOOD, flood)]), (short[:1], []), (short[:2], [(Do.FLOOD, 1)]), (short, [])]
+        built = structure(spec)
+        if built.cycles_per_sample > 1 and built.clearing < 10_000:  # while a sample's last row is in each stage
+            endings += [(short[:1], [(Do.FLOOD, k)]) for k in range(max(2, built.latency - 12), built.latency)]
         runs = []
         for number, (samples, ending) in enumerate(endings):
             run = plain_run(spec, "reset", samples)

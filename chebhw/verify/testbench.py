@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from chebhw.base.integers import byte_padded, to_signed, to_unsigned
 from chebhw.base.templates import render
 from chebhw.base.version import MARK
-from chebhw.hdl.core import port_list
+from chebhw.hdl.core import port_list, structure
 from chebhw.plan.core import CoreSpec
 from chebhw.verify.script import Do, Run, Trace, patience
 
@@ -22,6 +22,7 @@ def testbench(spec: CoreSpec, name: str) -> str:
         commands=list(Do),
         reset=_RESET,
         no_more=_NO_MORE,
+        latency=structure(spec).latency,
         patience=patience(spec),
         has_last=spec.frame is not None,
         reloadable=spec.options.reloadable,

@@ -66,6 +66,8 @@ def verify_hardware(
 
     steady = next((trace for run, trace in zip(runs, traces, strict=False) if run.check == "noise"), Trace())
     latency, cycles = measured_timing(spec, steady)
+    if latency is not None:  # a register that the reset misses may show only as an early output
+        latency = min(t.given_at[0] - t.taken_at[0] for t in traces if t.given_at and t.taken_at)
     checks.append(timing((latency, cycles), stated or (built.latency, float(built.cycles_per_sample))))
     measurable = response is not None and np.any(response)
     return Verification(

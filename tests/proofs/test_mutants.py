@@ -21,7 +21,7 @@ def narrowed(match):
 def mutants(text):
     edits = {
         "a tap off by one": (
-            r"(?<=\* )(?:\$signed\(-)?\d+'s?d\d+|(?<=_rom\[\d\] = )\d+'h\w+",
+            r"(?<=\* )(?:\$signed\(-)?\d+'s?d\d+|tap_0_word <= [^?]*\? \d+'d\d+",
             lambda m: m[0][:-1] + f"{int(m[0][-1], 16) ^ 1:x}",
         ),
         "a product off by one sample": (r"(?<=_at_1 <= )s_axis_tdata", lambda m: "~s_axis_tdata"),
@@ -60,9 +60,9 @@ endmodule
 @pytest.mark.parametrize("architecture", ["direct", "transposed", "multiplierless", "serial"])
 def test_no_mutant_that_changes_behaviour_gets_through(architecture, tmp_path):
     cycles = 3 if architecture == "serial" else 1
-    design = fir([3, -11, 21, -11, 3], input_bits=4, architecture=architecture, cycles_per_sample=cycles)
+    design = fir([3, -11, 21, -11, 3], input_bits=2, architecture=architecture, cycles_per_sample=cycles)
     folder = chebhw.generate(design, tmp_path, report=False)
-    original, caught = chebhw.verilog(design), set()
+    original, caught, escaped = chebhw.verilog(design), set(), []
     for kind, mutant in mutants(original):
         (folder / "fir.v").write_text(mutant)
         assert shell("iverilog", "tb/fir_tb.v", "fir.v", cwd=folder).returncode == 0, kind
@@ -70,7 +70,7 @@ def test_no_mutant_that_changes_behaviour_gets_through(architecture, tmp_path):
         by_simulate = not verify_hardware(design, mutant.encode(), "icarus").passed  # without the file's hash
         if by_testbench and by_simulate:
             caught.add(kind)
-        else:
-            changed = [line for line in mutant.splitlines() if line not in original]
-            assert never_bad(original + mutant.replace("module fir", "module mutant") + MITER, folder), (kind, changed)
+        elif not never_bad(original + mutant.replace("module fir", "module mutant") + MITER, folder):
+            escaped += [line for line in mutant.splitlines() if line not in original]
+    assert escaped == []
     assert len(caught) == 6

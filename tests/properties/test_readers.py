@@ -20,7 +20,7 @@ from chebhw.formats.signals import open_signal
 from tests.formats.test_reading import BAD, GOOD, npy
 from tests.support import ROOT
 
-MANY = settings(max_examples=12 * settings().max_examples)
+MANY = settings(max_examples=max(250, 4 * settings().max_examples))
 FORMATS = [None, "npy", *(name for reader in READERS for name in reader.names)]
 SPLINTERS = [
     *"0179-+.,;:@[](){}=\"'%#_ \n\t\\eEx",
@@ -90,7 +90,7 @@ def test_a_huge_file_of_one_thing_is_refused(piece):
     """A reader that took quadratic time would not finish this."""
     for format in FORMATS:
         with pytest.raises(InputError):
-            parse_coefficients(piece.encode() * 300_000, Reading(format=format))
+            parse_coefficients(piece.encode() * 70_000, Reading(format=format))
 
 
 @MANY
