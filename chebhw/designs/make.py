@@ -7,6 +7,7 @@ from chebhw.base.errors import InputError, SpecificationError
 from chebhw.base.names import check_name
 from chebhw.designs.design import Design, core_spec
 from chebhw.designs.integers import as_they_are, unity_shift_of
+from chebhw.designs.problem import DEFAULT_BITS
 from chebhw.designs.rates import rate_warnings
 from chebhw.designs.taps import integer_taps
 from chebhw.filters.given import Coefficients
@@ -84,11 +85,10 @@ def with_hardware(design: Design, hardware: Hardware, name: str) -> Design:
         design = replace(design, analysis=replace(design.analysis, estimated_cells=None, baseline_cells=None))
     design = replace(design, hardware=hardware, name=name)
     spec = core_spec(design)
-    # The dropped bits take 2**shift values evenly. Flooring adds their mean to the spread.
+    # The dropped bits take 2**shift values evenly. Flooring adds their mean to the spread; rounding adds its ties.
     levels = 2.0**spec.output_shift
-    bias = {"floor": (1 - 1 / levels) / 2, "half-up": (levels > 1) / (2 * levels)}.get(hardware.rounding)
-    spread = (1 - levels**-2) / 12
-    noise = math.sqrt(spread + (bias**2 if bias is not None else (levels > 1) / (4 * levels**2)))
+    offset = (1 - 1 / levels) / 2 if hardware.rounding == "floor" else (levels > 1) / (2 * levels)
+    noise = math.sqrt((1 - levels**-2) / 12 + offset**2)
     analysis = replace(
         design.analysis,
         bit_growth=spec.full_bits - hardware.input_bits,
@@ -106,7 +106,7 @@ def _check_combination(source: Source, options: Quantization, hardware: Hardware
     if options.unity_gain and hardware.core == "window":
         raise InputError(
             "--unity-gain makes the taps sum to 1, which is not what --core window wants; for a gain of 1 at the "
-            f"window's peak use --scale pow2 --output-shift {(options.coeff_bits or 16) - 2}"
+            f"window's peak use --scale pow2 --output-shift {(options.coeff_bits or DEFAULT_BITS) - 2}"
         )
 
 

@@ -44,8 +44,6 @@ def has_decimal_commas(lines: Sequence[Token]) -> bool:
     parts = [cell.split(",") for cell, _ in marked]
     if not fenced and len(marked) == len(cells) and (len(cells) == 1 or counts_up([part[0] for part in parts], 3)):
         return any(part[0] == "-0" or re.match(r"0\d", part[1]) for part in parts)
-    if not fenced and any(len(part) > 2 for part in parts) and len(cells) == 1:
-        return False
     if all(_GROUPED.fullmatch(cell) for cell, _ in marked):
         doubt = "may have a thousands separator or a decimal comma"
     elif fenced or any(re.fullmatch(r"[-+]?0", part[0]) for part in parts[len(marked) == len(cells) :]):
